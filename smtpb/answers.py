@@ -1,0 +1,42 @@
+"""What a check gives back: a verdict, and values for the original symbols."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from smtpb.terms import Term
+
+# A bit-vector is its unsigned number. The elements of a declared sort are 0, 1, 2 and so on.
+Value: TypeAlias = "bool | int | Mapping"
+Status: TypeAlias = Literal["sat", "unsat", "unknown"]
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """The value of an array or a function: `default`, except at the arguments listed.
+
+    An array's arguments are 1-tuples. Two unlike mappings can still be the same array.
+    """
+
+    default: Value
+    entries: tuple[tuple[tuple[Value, ...], Value], ...] = ()
+
+
+@dataclass
+class Model:
+    """Values for symbols. One that is not listed is false, zero, or constantly so."""
+
+    values: dict[Term, Value] = field(default_factory=dict)
+    # `(div n 0)` and `(mod n 0)` by `n`; zero where not listed.
+    div_by_zero: dict[int, int] = field(default_factory=dict)
+    mod_by_zero: dict[int, int] = field(default_factory=dict)
+
+
+@dataclass
+class Outcome:
+    status: Status
+    model: Model | None = None
+    core: tuple[Term, ...] = ()  # for unsat: assumptions that suffice for it
+    reason: str = ""  # for unknown

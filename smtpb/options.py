@@ -1,0 +1,63 @@
+"""The one table of options. The command line's flags and help are made from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _choice(help_text: str, *choices: str) -> Any:
+    return field(default=choices[0], metadata={"help": help_text, "choices": choices})
+
+
+def _number(default: int | None, unit: str, help_text: str, least: float = 1) -> Any:
+    return field(default=default, metadata={"help": help_text, "unit": unit, "least": least})
+
+
+def _switch(help_text: str) -> Any:
+    return field(default=False, metadata={"help": help_text})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to solve. A field `some_name` is the flag `--some-name`."""
+
+    timeout: float | None = _number(None, "SECONDS", "time allowed for each answer", 0.001)
+    memory: int | None = _number(None, "MB", "memory allowed for each process")
+    seed: int = _number(0, "N", "vary the SAT search", 0)
+    check: bool = _switch("cross-check each answer with Z3")
+    fallback: str = _choice("hand over what smtpb cannot decide", "none", "z3")
+
+    int_encoding: str = _choice("encoding of integers", "auto", "order", "onehot", "binary")
+    pb_encoding: str = _choice(
+        "encoding of weighted sums",
+        *("auto", "swc", "bdd", "bccnf", "gte", "sorter", "watchdog", "adder"),
+    )
+    card_encoding: str = _choice(
+        "encoding of cardinality constraints", "auto", "sequential", "totalizer", "network"
+    )
+    amo_encoding: str = _choice(
+        "encoding of at-most-one constraints", "auto", "pairwise", "ladder", "commander", "product"
+    )
+    passes: str = field(
+        default="default",
+        metadata={
+            "help": "presolve passes: default, all or none, then +NAME or -NAME, joined by commas",
+            "unit": "LIST",
+        },
+    )
+    sat_solver: str = _choice("the SAT solver for a single check", "auto", "kissat", "cadical")
+
+    max_input: int = _number(512, "MB", "largest input, after decompression")
+    max_width: int = _number(1 << 20, "BITS", "widest bit-vector")
+    max_expansion: int = _number(2_000_000, "TERMS", "most terms that macros may expand to")
+    max_clauses: int = _number(20_000_000, "N", "most clauses in an encoding")
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, rules = getattr(self, option.name), option.metadata
+            if "choices" in rules and value not in rules["choices"]:
+                choices = ", ".join(rules["choices"])
+                raise ValueError(f"{option.name} must be one of {choices}, not {value!r}")
+            if "least" in rules and value is not None and not value >= rules["least"]:
+                raise ValueError(f"{option.name} must be at least {rules['least']}, not {value}")

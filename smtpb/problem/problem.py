@@ -1,0 +1,47 @@
+"""A conjunction of constraints over Booleans and integers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from smtpb.problem.constraints import TRUE, Affine, AllDifferent, Clause, Product, Row, Table
+from smtpb.problem.domain import Domain
+from smtpb.problem.postsolve import Step
+from smtpb.problem.words import WordGate, WordLink
+
+
+@dataclass
+class Problem:
+    top: int = TRUE  # the highest variable
+    domains: dict[int, Domain] = field(default_factory=dict)
+    # `equals[x][c]` is a literal that is true exactly when x = c; `at_least[x][c]` when x >= c.
+    equals: dict[int, dict[int, int]] = field(default_factory=dict)
+    at_least: dict[int, dict[int, int]] = field(default_factory=dict)
+
+    clauses: list[Clause] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    all_different: list[AllDifferent] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    products: list[Product] = field(default_factory=list)
+    words: list[WordGate] = field(default_factory=list)
+    word_links: list[WordLink] = field(default_factory=list)
+
+    objectives: list[Affine] = field(default_factory=list)  # to minimise, the first above all
+    # Variables that must keep their number and meaning, such as assumptions. So must those of
+    # word gates and links.
+    frozen: set[int] = field(default_factory=set)
+    steps: list[Step] = field(default_factory=list)
+
+    def new_boolean(self) -> int:
+        self.top += 1
+        return self.top
+
+    def new_integer(self, domain: Domain) -> int:
+        self.top += 1
+        self.domains[self.top] = domain
+        return self.top
+
+    @property
+    def refuted(self) -> bool:
+        """Whether a stage has proved it unsatisfiable, and left the empty clause first."""
+        return bool(self.clauses) and not self.clauses[0]
