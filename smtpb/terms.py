@@ -24,6 +24,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
+import pysmt.environment  # noqa: F401  (BVType uses it without importing it)
 from pysmt import operators as op
 from pysmt.fnode import FNode, FNodeContent
 from pysmt.typing import BOOL, INT, BVType
