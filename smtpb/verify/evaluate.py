@@ -1,0 +1,136 @@
+"""The exact value of a term in a model. Every `sat` answer has to pass through here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from pysmt import operators as op
+from pysmt.typing import BOOL, INT
+
+from smtpb.answers import Mapping, Model, Value
+from smtpb.errors import Undecided
+from smtpb.terms import DISTINCT, MOD, Term, bottom_up
+from smtpb.verify.arrays import Array, canonical, default_value, thaw
+from smtpb.verify.operators import MEANINGS, Meaning
+
+
+def first_violated(assertions: Iterable[Term], model: Model) -> int | None:
+    """The position of the first assertion that is false in `model`."""
+    value = Evaluator(model).value
+    return next((at for at, assertion in enumerate(assertions) if not value(assertion)), None)
+
+
+class Evaluator:
+    """Evaluates each term once. Symbols may be added to the model between calls, but not changed.
+
+    A Real comes back as a `Fraction` or an `int`, and equal arrays come back as equal `Mapping`s.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._symbols_seen = len(model.values)
+        self._known: dict[Term, Any] = {}
+        self._functions: dict[Term, Array] = {}
+        self._meanings: dict[int, Meaning] = MEANINGS | {
+            op.SYMBOL: self._symbol,
+            op.FUNCTION: self._apply,
+            op.DIV: self._quotient,
+            MOD: self._remainder,
+            op.EQUALS: _equal,
+            DISTINCT: lambda t, v: len(set(_comparable(t, v))) == len(v),
+            op.ARRAY_VALUE: lambda t, v: Array(_frozen(v[0], t.kids[0]), {}),
+            op.ARRAY_SELECT: lambda t, v: _thawed(v[0].select(_frozen(v[1], t.kids[1]))),
+            op.ARRAY_STORE: lambda t, v: v[0].store(*map(_frozen, v[1:], t.kids[1:])),
+        }
+
+    def value(self, term: Term) -> Value:
+        """Raises `Undecided` if the model does not settle the term, as under a quantifier."""
+        if len(self._model.values) != self._symbols_seen:
+            self._drop_stale_defaults()
+        if term not in self._known:
+            self._evaluate(term)
+        value: Value = _frozen(self._known[term], term)
+        return value
+
+    def _evaluate(self, root: Term) -> None:
+        known, meanings = self._known, self._meanings
+        value_of = known.__getitem__
+        ite, negation = op.ITE, op.NOT
+        for term in bottom_up((root,), known):
+            operator, kids = term.op, term.kids
+            # These two are most of a PB problem, and a call would double their cost.
+            if operator == ite:
+                known[term] = known[kids[1] if known[kids[0]] else kids[2]]
+            elif operator == negation:
+                known[term] = not known[kids[0]]
+            else:
+                known[term] = meanings.get(operator, _unsupported)(term, [*map(value_of, kids)])
+
+    def _drop_stale_defaults(self) -> None:
+        values = self._model.values
+        added = islice(reversed(values), max(0, len(values) - self._symbols_seen))
+        if any(symbol in self._known or symbol in self._functions for symbol in added):
+            self._known.clear()
+            self._functions.clear()
+        self._symbols_seen = len(values)
+
+    def _symbol(self, term: Term, _: list[Any]) -> Any:
+        value, sort = self._model.values.get(term), term.sort
+        if sort is BOOL:
+            return bool(value)
+        if sort is INT:
+            return value or 0
+        if sort.is_function_type():
+            return value or Mapping(default_value(sort.return_type))
+        return _thawed(default_value(sort) if value is None else canonical(value, sort))
+
+    def _apply(self, term: Term, values: list[Any]) -> Any:
+        symbol = term.payload
+        if symbol not in self._functions:
+            mapping, sort = self._symbol(symbol, []), symbol.sort
+            table = {
+                tuple(map(canonical, arguments, sort.param_types)): canonical(result, term.sort)
+                for arguments, result in mapping.entries
+            }
+            self._functions[symbol] = Array(canonical(mapping.default, term.sort), table)
+        return _thawed(self._functions[symbol].select(tuple(map(_frozen, values, term.kids))))
+
+    def _quotient(self, term: Term, values: list[Any]) -> Any:
+        dividend, divisor = values
+        if term.sort.is_real_type():
+            if not divisor:
+                raise Undecided("a model cannot say what a Real divided by zero is")
+            return Fraction(dividend) / divisor
+        if not divisor:
+            return self._model.div_by_zero.get(dividend, 0)
+        return (dividend - dividend % abs(divisor)) // divisor
+
+    def _remainder(self, _: Term, values: list[Any]) -> Any:
+        dividend, divisor = values
+        return dividend % abs(divisor) if divisor else self._model.mod_by_zero.get(dividend, 0)
+
+
+def _frozen(value: Any, term: Term) -> Any:
+    return value.frozen(term.sort) if type(value) is Array else value
+
+
+def _thawed(value: Any) -> Any:
+    return thaw(value) if type(value) is Mapping else value
+
+
+def _comparable(term: Term, values: list[Any]) -> list[Any]:
+    return list(map(_frozen, values, term.kids))
+
+
+def _equal(term: Term, values: list[Any]) -> Any:
+    left, right = _comparable(term, values) if type(values[0]) is Array else values
+    return left == right
+
+
+def _unsupported(term: Term, _: list[Any]) -> Any:
+    if term.op in op.QUANTIFIERS:
+        raise Undecided("a quantifier cannot be evaluated in a model")
+    raise Undecided(f"the operator {op.op_to_str(term.op)} cannot be evaluated in a model")

@@ -1,0 +1,86 @@
+"""Z3's model as ours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import z3
+from pysmt import operators as op
+
+from smtpb.answers import Mapping, Model
+from smtpb.errors import Undecided
+from smtpb.terms import Term
+from smtpb.verify.to_z3 import Translator
+
+
+class ModelReader:
+    """Raises `Undecided` for a value that no `Model` can hold, such as an irrational number."""
+
+    def __init__(self, translator: Translator, model: Any) -> None:
+        self._translator = translator
+        self._model = model
+        self._elements: dict[str, dict[str, int]] = {}
+
+    def read(self) -> Model:
+        model = Model()
+        for symbol, declaration in self._translator.symbols.items():
+            if declaration.arity():
+                model.values[symbol] = self._function(symbol, declaration)
+            else:
+                model.values[symbol] = self._value(declaration())
+        for division in self._translator.divisions:
+            dividend, divisor = map(self._term_value, division.kids)
+            if divisor == 0:
+                table = model.div_by_zero if division.op == op.DIV else model.mod_by_zero
+                table[dividend] = self._term_value(division)
+        return model
+
+    def _term_value(self, term: Term) -> Any:
+        return self._value(self._translator.expression(term))
+
+    def _value(self, expression: Any) -> Any:
+        value = self._model.eval(expression, model_completion=True)
+        if z3.is_true(value) or z3.is_false(value):
+            return bool(z3.is_true(value))
+        if z3.is_int_value(value) or z3.is_bv_value(value):
+            return _integer(value)
+        if z3.is_rational_value(value):
+            return Fraction(_integer(value.numerator()), _integer(value.denominator()))
+        if value.sort().kind() == z3.Z3_ARRAY_SORT:
+            return self._array(value)
+        if value.sort().kind() == z3.Z3_UNINTERPRETED_SORT:
+            elements = self._elements.setdefault(value.sort().name(), {})
+            return elements.setdefault(value.sexpr(), len(elements))
+        raise Undecided("Z3's model holds a value that is not a rational constant")
+
+    def _array(self, array: Any) -> Mapping:
+        table: dict[tuple[Any, ...], Any] = {}
+        while z3.is_store(array):
+            array, index, element = array.children()
+            table.setdefault((self._value(index),), self._value(element))
+        if z3.is_const_array(array):
+            return Mapping(self._value(array.arg(0)), tuple(table.items()))
+        # A lambda, or the like: it is right at least wherever the problem reads or writes it.
+        index_sort = array.sort().domain()
+        for access in self._translator.accesses:
+            index = self._translator.expression(access.kids[1])
+            if index.sort() == index_sort:
+                table.setdefault((self._value(index),), self._value(z3.Select(array, index)))
+        elsewhere = z3.Select(array, z3.FreshConst(index_sort))
+        return Mapping(self._value(elsewhere), tuple(table.items()))
+
+    def _function(self, symbol: Term, declaration: Any) -> Mapping:
+        """Z3 may give a formula for a function, so read it where the problem applies it."""
+        table = {
+            tuple(map(self._term_value, call.kids)): self._term_value(call)
+            for call in self._translator.calls.get(symbol, ())
+        }
+        sorts: Iterable[Any] = map(declaration.domain, range(declaration.arity()))
+        return Mapping(self._value(declaration(*map(z3.FreshConst, sorts))), tuple(table.items()))
+
+
+def _integer(numeral: Any) -> int:
+    return int(Decimal(numeral.as_string()))  # `int` alone has a digit limit
