@@ -1,0 +1,48 @@
+"""Command-line flags made from the table of options."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Collection
+from dataclasses import fields
+
+from smtpb.options import Options
+from smtpb.stats import Stats
+
+
+def add_option_flags(parser: argparse.ArgumentParser, omit: Collection[str] = ()) -> None:
+    """Add `--stats`, and a flag for each field of `Options` that is not named in `omit`."""
+    parser.add_argument(
+        "--stats", action="store_true", help="print times and sizes on standard error"
+    )
+    for option in fields(Options):
+        if option.name in omit:
+            continue
+        flag, rules = "--" + option.name.replace("_", "-"), option.metadata
+        if option.type == "bool":
+            parser.add_argument(flag, action="store_true", help=rules["help"])
+            continue
+        default = "" if option.default is None else f" (default: {option.default})"
+        parser.add_argument(
+            flag,
+            type={"int": int, "float": float}.get(str(option.type).split()[0], str),
+            default=option.default,
+            choices=rules.get("choices"),
+            metavar=rules.get("unit"),
+            help=rules["help"] + default,
+        )
+
+
+def options_from(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> Options:
+    """The options that the flags ask for. A bad value is a usage error."""
+    names = {option.name for option in fields(Options)}
+    try:
+        return Options(**{key: value for key, value in vars(arguments).items() if key in names})
+    except ValueError as error:
+        name, _, rest = str(error).partition(" ")
+        parser.error(f"--{name.replace('_', '-')} {rest}" if name in names else str(error))
+
+
+def print_stats(stats: Stats) -> None:
+    print(*stats.lines(), sep="\n", file=sys.stderr)

@@ -1,0 +1,75 @@
+"""`smtpb [options] [FILE]`: run an SMT-LIB script, or solve an OPB file."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from io import BufferedIOBase
+from time import monotonic
+from typing import cast
+
+from smtpb import __version__
+from smtpb.cli import SUBCOMMANDS
+from smtpb.cli.flags import add_option_flags, options_from, print_stats
+from smtpb.frontend.source import file_chunks, is_opb, is_stream, stream_chunks
+from smtpb.limits import limit_memory
+from smtpb.options import Options
+from smtpb.script.clock import Clock
+from smtpb.script.interpreter import Interpreter
+from smtpb.stats import Stats
+
+# Kept so that the process can exit without freeing its terms.
+_last_run: list[Interpreter] = []
+
+
+def argument_parser() -> argparse.ArgumentParser:
+    commands = [f"  smtpb {name:<12}{summary}" for name, (_, summary) in SUBCOMMANDS.items()]
+    parser = argparse.ArgumentParser(
+        prog="smtpb",
+        usage="smtpb [options] [FILE]",
+        description="Run an SMT-LIB script, or solve an .opb or .wbo file.",
+        epilog="\n".join(["other commands, each with its own --help:", *commands] * bool(commands)),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("file", nargs="?", default="-", metavar="FILE", help="none, or -, for standard input")
+    add("-in", dest="standard_input", action="store_true", help="read standard input")
+    add("-smt2", action="store_true", help="read SMT-LIB, whatever the file's ending")
+    add("--version", "-version", action="version", version=f"smtpb {__version__}")
+    add("--model", "-model", action="store_true", help="print the model after each sat")
+    add_option_flags(parser)
+    return parser
+
+
+def main(argv: Sequence[str], started: float | None = None) -> int:
+    parser = argument_parser()
+    arguments = parser.parse_args(argv)
+    if arguments.standard_input and arguments.file != "-":
+        parser.error("give either -in or a FILE")
+    options, stats = options_from(parser, arguments), Stats()
+    limit_memory(options.memory)
+    clock = Clock(options.timeout, stats, used=monotonic() - started if started else 0.0)
+    if is_opb(arguments.file) and not arguments.smt2:
+        from smtpb.cli.competition import solve_opb
+
+        status = solve_opb(arguments.file, options, stats, clock.left())
+    else:
+        status = _run_script(arguments.file, options, stats, clock, arguments.model)
+    if arguments.stats:
+        print_stats(stats)
+    return status
+
+
+def _run_script(path: str, options: Options, stats: Stats, clock: Clock, models: bool) -> int:
+    if path != "-":
+        chunks = file_chunks(path, options.max_input)
+    elif sys.stdin is None:  # closed by the caller
+        chunks = iter(())
+    else:
+        chunks = stream_chunks(cast(BufferedIOBase, sys.stdin.buffer), options.max_input)
+    if path == "-" or is_stream(path):
+        chunks = clock.without_waits(chunks)
+    _last_run[:] = [Interpreter(chunks, options, stats, clock, models)]
+    return _last_run[0].run()

@@ -1,0 +1,46 @@
+"""Sets up the process for the command line."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+# pysmt imports each of these if it can, and smtpb uses none of them through pysmt.
+_OPTIONAL = ("z3", "pyximport", "gmpy2")
+_FACTORY = "pysmt.factory"
+
+
+def prepare() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the caller
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if "pysmt" not in sys.modules:
+        _import_lean_pysmt()
+
+
+def _import_lean_pysmt() -> None:
+    """Import pysmt without z3, Cython and its table of solvers: most of its start-up time."""
+    modules: dict[str, Any] = sys.modules
+    hidden = [name for name in _OPTIONAL if name not in modules]
+    modules.update(dict.fromkeys(hidden))  # None makes an import fail at once
+    modules[_FACTORY] = ModuleType(_FACTORY)
+    demands = {name: os.environ.pop(name, None) for name in ("PYSMT_CYTHON", "PYSMT_GMPY")}
+    try:
+        import_module("pysmt.smtlib.parser")
+    finally:
+        for name in (*hidden, _FACTORY):
+            del modules[name]
+        os.environ.update({name: value for name, value in demands.items() if value is not None})
+    vars(modules["pysmt"])["__getattr__"] = _load_factory
+
+
+def _load_factory(name: str) -> ModuleType:
+    if name != "factory":
+        raise AttributeError(name)
+    return import_module(_FACTORY)

@@ -1,0 +1,1 @@
+"""Reading SMT-LIB and OPB into terms, and printing SMT-LIB replies."""

@@ -1,0 +1,281 @@
+"""Terms, read by one loop without recursion.
+
+A *frame* is an open parenthesis: a list of its operator and the operands read so far. When it
+closes, the whole frame is looked up among those seen before, so a repeated application is
+neither checked nor expanded again. Binders and annotations are frames with a `_Step` in front.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from pysmt import operators as op
+from pysmt.typing import BOOL
+
+from smtpb.errors import InputError
+from smtpb.frontend.macros import dependents
+from smtpb.frontend.names import is_symbol, mention
+from smtpb.frontend.numerals import format_integer
+from smtpb.frontend.operators import INDEXED
+from smtpb.frontend.operators.builder import Builder, Misuse, Operands, Operator
+from smtpb.frontend.operators.core import constant_array
+from smtpb.frontend.reader import Reader, expected, not_known
+from smtpb.frontend.sorts import sort_text
+from smtpb.frontend.symbols import Symbols
+from smtpb.frontend.tokens import Tokens
+from smtpb.terms import Sort, Term
+
+Frame: TypeAlias = list[Any]
+_ANNOTATED = object()
+
+
+class _Step:
+    """The head of a frame that holds one term, and what follows when it closes."""
+
+    __slots__ = ("data", "then")
+
+    def __init__(self, then: Callable[[Any, Term], Term | Frame], data: Any) -> None:
+        self.then = then
+        self.data = data
+
+
+class Expressions(Reader):
+    def __init__(self, tokens: Tokens, symbols: Symbols, builder: Builder) -> None:
+        super().__init__(tokens, symbols, builder)
+        self.last_named: tuple[str, Term] | None = None
+        self._applications: dict[tuple[Any, ...], Term] = {}
+        self._literals: dict[str | tuple[str, str], Term] = {}
+        self._indexed: dict[tuple[str, ...], Operator] = {}
+        self._hidden: list[list[tuple[str, Term | None]]] = []  # by each open binder
+        self._variables: list[Term] = []  # of the open quantifiers and definition
+
+    def term(self, token: str) -> Term:
+        # Most of a run's reading time is spent in this loop.
+        constant, function = self.symbols.constants.get, self.symbols.functions.get
+        opened = function(token) or constant(token) or self._open(token)
+        if type(opened) is Term:
+            return opened
+        frame: Frame = opened if type(opened) is list else [opened]
+        outer: list[Frame] = []
+        applications, builder = self._applications, self.builder
+        term: Any
+        for token in self.tokens.stream:
+            if token == ")":
+                key = tuple(frame)
+                term = applications.get(key)
+                if term is None:
+                    head = key[0]
+                    if type(head) is not _Step:
+                        term = applications[key] = head(builder, key[1:])
+                    elif type(term := self._step(*key)) is list:
+                        frame = term
+                        continue
+                if not outer:
+                    return term  # type: ignore[no-any-return]
+                frame = outer.pop()
+                frame.append(term)
+            elif (term := constant(token)) is not None:
+                frame.append(term)
+            elif (head := function(token)) is not None:
+                outer.append(frame)
+                frame = [head]
+            elif token[0] == ":" and type(frame[0]) is _Step and frame[0].data is _ANNOTATED:
+                term = self._attributes(token, self._step(*frame))
+                if not outer:
+                    return term  # type: ignore[no-any-return]
+                frame = outer.pop()
+                frame.append(term)
+            elif type(term := self._open(token)) is list:
+                outer.append(frame)
+                frame = term
+            else:
+                frame.append(term)
+        raise StopIteration
+
+    def term_of(self, sort: Sort, token: str) -> Term:
+        return self._at_sort(sort, self.term(token))
+
+    def body(self, parameters: dict[str, Term], sort: Sort) -> Term:
+        self._bind(parameters)
+        self._variables += parameters.values()
+        term = self.term_of(sort, self.take())
+        self.unbind_all()
+        return term
+
+    def unbind_all(self) -> None:
+        while self._hidden:
+            self._unbind()
+        self._variables.clear()
+
+    def _at_sort(self, sort: Sort, term: Term) -> Term:
+        converted = self.builder.convert(term, sort)
+        if converted is None:
+            cause = f"expected a term of sort {sort_text(sort)}, not {sort_text(term.sort)}"
+            mark = self.tokens.mark()
+            ended = self.tokens.token(mark) == ")"
+            raise self.tokens.error(cause, self.tokens.opener(mark) if ended else mark)
+        return converted
+
+    def _open(self, token: str) -> Term | Frame:
+        """What a token starts, if it is not the name of a constant or a function."""
+        if token == "(_":
+            return self._word()
+        if token[0] != "(":
+            return self._literals.get(token) or self._literal(token)
+        name = token[1:] or self.take()
+        if name[0] == "(":
+            return [self._compound_operator(self.first(name))]
+        if name == "let":
+            return self._binding({}, self.first(self.take()))
+        if name == "!":
+            return [_Step(lambda _, term: term, _ANNOTATED)]
+        if name in ("forall", "exists"):
+            return self._quantifier(op.FORALL if name == "forall" else op.EXISTS)
+        if name == "_":
+            return self._word()
+        if name == "as":
+            return self._qualified_constant()
+        return [self._function(name)]
+
+    def _literal(self, token: str) -> Term:
+        term = self.literal(token)
+        if term is not None:
+            # A name can be spelled like a negative numeral, but never like another literal.
+            (self._literals if token[0] == "-" else self.symbols.constants)[token] = term
+            return term
+        if "(" + token in self.symbols.functions:
+            raise InputError(f"{mention(token)} is a function and needs arguments")
+        if not is_symbol(token) and token[0] != '"':
+            raise expected("a term", token)
+        raise not_known("constant", token, [*filter(is_symbol, self.symbols.constants)])
+
+    def _word(self) -> Term:
+        """The rest of `(_ bv5 8)`."""
+        value = self.take()
+        if not (value.startswith("bv") and value[2:].isdigit()):
+            raise not_known("indexed constant", value, [])
+        width = self.take()
+        term = self._literals.get((value, width))
+        if term is None:
+            term = self.builder.word(self.natural(value[2:]), self.natural(width))
+            self._literals[value, width] = term
+        if (token := self.take()) != ")":
+            raise expected("')'", token)
+        return term
+
+    def _function(self, name: str) -> Operator:
+        function = self.symbols.functions.get("(" + name)
+        if function is not None:
+            return function
+        if not is_symbol(name) and name not in ("match", "lambda"):
+            raise expected("a function", name)
+        if name in self.symbols.constants:
+            raise InputError(f"{mention(name)} is a constant and takes no arguments")
+        if name in INDEXED:
+            raise InputError(f"{mention(name)} needs indices, as in ((_ {name} 1 ...) ...)")
+        raise not_known("function", name, [head[1:] for head in self.symbols.functions])
+
+    def _compound_operator(self, kind: str) -> Operator:
+        if kind == "_":
+            return self._indexed_operator(self.take())
+        if kind != "as":
+            raise not_known("function", kind, []) if kind == "lambda" else expected("'_'", kind)
+        name = self.name(self.take())
+        sort = self.sort(self.take())
+        self.close()
+        if name == "const" and sort.is_array_type():
+            return constant_array(sort)
+        function = self._function(name)
+        return lambda b, operands: self._at_sort(sort, function(b, operands))
+
+    def _indexed_operator(self, name: str) -> Operator:
+        if name not in INDEXED:
+            raise not_known("indexed function", name, list(INDEXED))
+        spelled = [name]
+        while (token := self.take()) != ")":
+            spelled.append(token if token[0] != "(" else format_integer(self.integer(token)))
+        key = tuple(spelled)
+        if key not in self._indexed:
+            build, given = INDEXED[name], [self.integer(index) for index in key[1:]]
+            self._indexed[key] = lambda b, operands: build(b, given, operands)
+        return self._indexed[key]
+
+    def _qualified_constant(self) -> Term:
+        name = self.name(self.take())
+        term = self.symbols.constants.get(name) or self._literal(name)
+        sort = self.sort(self.take())
+        self.close()
+        return self._at_sort(sort, term)
+
+    def _step(self, step: _Step, *terms: Term) -> Any:
+        if len(terms) != 1:
+            raise InputError(f"expected one term before this, not {len(terms)}")
+        return step.then(step.data, terms[0])
+
+    def _bind(self, values: dict[str, Term]) -> None:
+        constants = self.symbols.constants
+        self._hidden.append([(name, constants.get(name)) for name in values])
+        constants.update(values)
+
+    def _unbind(self) -> None:
+        constants = self.symbols.constants
+        for name, hidden in self._hidden.pop():
+            if hidden is None:
+                del constants[name]
+            else:
+                constants[name] = hidden
+
+    def _binding(self, values: dict[str, Term], token: str) -> Frame:
+        """The frame for a `let`'s next binding, or for its body. Bindings are parallel."""
+        if token == ")":
+            self._bind(values)
+            return [_Step(self._end_let, None)]
+        name = self.name(self.first(token))
+        if name in values:
+            raise InputError(f"{mention(name)} is bound twice")
+        return [_Step(self._end_binding, (values, name))]
+
+    def _end_binding(self, data: tuple[dict[str, Term], str], term: Term) -> Frame:
+        values, name = data
+        values[name] = term
+        return self._binding(values, self.take())
+
+    def _end_let(self, _: None, body: Term) -> Term:
+        self._unbind()
+        return body
+
+    def _quantifier(self, operator: int) -> Frame:
+        variables = self.variables(self.take())
+        if not variables:
+            raise InputError("a quantifier needs at least one variable")
+        self._bind(variables)
+        self._variables += variables.values()
+        return [_Step(self._end_quantifier, (operator, tuple(variables.values())))]
+
+    def _end_quantifier(self, data: tuple[int, Operands], body: Term) -> Term:
+        operator, variables = data
+        self._unbind()
+        del self._variables[-len(variables) :]
+        if body.sort is not BOOL:
+            raise Misuse(f"needs a body of sort Bool, not {sort_text(body.sort)}")
+        return self.builder.make(operator, (body,), BOOL, variables)
+
+    def _attributes(self, token: str, term: Term) -> Term:
+        """The rest of `(! term :keyword value ...)`. Only `:named` means anything."""
+        while token != ")":
+            keyword, token = self.keyword(token), self.take()
+            if keyword == ":named":
+                self._give_name(self.name(token), term)
+            elif token == ")" or token[0] == ":":
+                continue
+            self.tokens.skip(token)
+            token = self.take()
+        return term
+
+    def _give_name(self, name: str, term: Term) -> None:
+        variables = tuple(self._variables)
+        if variables and (term in variables or dependents(term, variables)):
+            raise InputError(f"the term named {mention(name)} holds a bound variable")
+        self.symbols.add_named(name, term)
+        self.last_named = name, term

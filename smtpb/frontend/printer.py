@@ -1,0 +1,93 @@
+"""Values, models and errors as SMT-LIB replies, laid out as Z3 prints them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from pysmt.typing import BOOL, INT, REAL
+
+from smtpb.answers import Mapping, Value
+from smtpb.frontend.names import printable, quote
+from smtpb.frontend.numerals import format_integer
+from smtpb.frontend.sorts import sort_text
+from smtpb.terms import Sort, Term
+
+
+def string_text(text: str) -> str:
+    return '"' + printable(text).replace('"', '""') + '"'
+
+
+def error_text(error: object) -> str:
+    return f"(error {string_text(str(error))})"
+
+
+def column_text(items: Iterable[str]) -> str:
+    return "(" + "\n ".join(items) + ")"
+
+
+def value_text(value: Value, sort: Sort) -> str:
+    return _Values().text(value, sort)
+
+
+def model_text(values: Iterable[tuple[Term, Value]]) -> str:
+    """The reply to `get-model`, for these symbols."""
+    printer = _Values()
+    definitions = [printer.definition(symbol, value) for symbol, value in values]
+    elements = [f"  (declare-fun {name} () {sort})" for name, sort in printer.elements.items()]
+    return "\n".join(["(", *elements, *definitions, ")"])
+
+
+class _Values:
+    def __init__(self) -> None:
+        self.elements: dict[str, str] = {}  # of declared sorts, with their sorts
+
+    def text(self, value: Value, sort: Sort) -> str:
+        if isinstance(value, Mapping):
+            return self._array(value, sort)
+        if sort is BOOL:
+            return "true" if value else "false"
+        if sort is INT or sort is REAL:
+            return _number(value, sort)
+        if sort.is_bv_type():
+            width = sort.width
+            return f"#b{value:0{width}b}" if width % 4 else f"#x{value:0{width // 4}x}"
+        name = quote(f"{sort.name.replace('|', '')}!val!{value}")
+        self.elements[name] = sort_text(sort)
+        return name
+
+    def _array(self, value: Mapping, sort: Sort) -> str:
+        index, element = sort.args
+        stores = [
+            f" {self.text(at, index)} {self.text(held, element)})" for (at,), held in value.entries
+        ]
+        base = f"((as const {sort_text(sort)}) {self.text(value.default, element)})"
+        return "(store " * len(stores) + base + "".join(stores)
+
+    def definition(self, symbol: Term, value: Value) -> str:
+        name, sort = symbol.payload
+        if not sort.is_function_type():
+            body = self.text(value, sort)
+            return f"  (define-fun {quote(name)} () {sort_text(sort)}\n    {body})"
+        assert isinstance(value, Mapping)
+        domain, result = sort.param_types, sort.return_type
+        parameters = " ".join(f"(x!{n} {sort_text(each)})" for n, each in enumerate(domain))
+        lines = [f"  (define-fun {quote(name)} ({parameters}) {sort_text(result)}"]
+        for arguments, held in value.entries:
+            tests = [
+                f"(= x!{n} {self.text(*pair)})" for n, pair in enumerate(zip(arguments, domain))
+            ]
+            condition = tests[0] if len(tests) == 1 else f"(and {' '.join(tests)})"
+            lines.append(f"    (ite {condition} {self.text(held, result)}")
+        indent = " " * (6 if value.entries else 4)
+        lines.append(indent + self.text(value.default, result) + ")" * (len(value.entries) + 1))
+        return "\n".join(lines)
+
+
+def _number(value: int, sort: Sort) -> str:
+    """A real's value can also be a fraction."""
+    text = format_integer(abs(value.numerator))
+    if sort is REAL:
+        text += ".0"
+        if value.denominator != 1:
+            text = f"(/ {text} {format_integer(value.denominator)}.0)"
+    return f"(- {text})" if value < 0 else text

@@ -1,0 +1,66 @@
+"""Making and printing sorts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pysmt.typing import ArrayType, BVType, PySMTType
+
+from smtpb.errors import InputError
+from smtpb.frontend.names import quote
+from smtpb.terms import Sort
+
+# pysmt spells a sort out in its name and compares sorts by recursion.
+MAX_SORT_DEPTH = 50
+_MAX_SORT_NAME = 10_000
+
+
+def bitvector_sort(width: int, max_width: int) -> Sort:
+    if width < 1:
+        raise InputError("a bit-vector needs a width of at least 1")
+    if width > max_width:
+        raise InputError(f"a bit-vector is wider than the limit of {max_width} bits (--max-width)")
+    return BVType(width)
+
+
+def array_sort(index: Sort, element: Sort) -> Sort:
+    return _small(ArrayType(index, element))
+
+
+def declared_sort(name: str, arguments: Sequence[Sort] = ()) -> Sort:
+    """An uninterpreted sort. Its `basename` is ready to print."""
+    sort = PySMTType(basename=quote(name), args=tuple(arguments))
+    sort.custom_type = True
+    return _small(sort)
+
+
+def sort_parameter(position: int) -> Sort:
+    """A stand-in for a parameter of `define-sort`. No declared sort has such a name."""
+    return PySMTType(basename=f"parameter {position}")
+
+
+def _small(sort: Sort) -> Sort:
+    if sort.args and (len(sort.name) > _MAX_SORT_NAME or _depth(sort) > MAX_SORT_DEPTH):
+        raise InputError(
+            f"a sort is past the limit of {MAX_SORT_DEPTH} levels or {_MAX_SORT_NAME} characters"
+        )
+    return sort
+
+
+def _depth(sort: Sort) -> int:
+    return 1 + max(map(_depth, sort.args)) if sort.args else 0
+
+
+def substitute(sort: Sort, actual: dict[Sort, Sort]) -> Sort:
+    """`sort` with each parameter replaced."""
+    if not sort.args:
+        return actual.get(sort, sort)
+    arguments = [substitute(argument, actual) for argument in sort.args]
+    if sort.is_array_type():
+        return array_sort(*arguments)
+    return declared_sort(sort.basename.strip("|"), arguments)
+
+
+def sort_text(sort: Sort) -> str:
+    text: str = sort.as_smtlib(funstyle=False)
+    return text

@@ -1,0 +1,90 @@
+"""What each name means, level by level. Names are tokens: see `names.canonical`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pysmt.typing import BOOL, INT, REAL
+
+from smtpb.errors import InputError
+from smtpb.frontend.levels import Levels
+from smtpb.frontend.names import mention
+from smtpb.frontend.operators import OPERATORS
+from smtpb.frontend.operators.builder import Operator
+from smtpb.frontend.sorts import array_sort
+from smtpb.terms import Sort, Term, Terms
+
+_BUILT_IN = {"(" + name: operator for name, operator in OPERATORS.items()}
+# Any other operator belongs to a theory, and a script outside that theory may reuse its name.
+_CORE = frozenset(("and", "or", "not", "=>", "xor", "=", "distinct", "ite"))
+
+
+class Redefinition(InputError):
+    """A name was given a second meaning, so later commands may mean either."""
+
+
+class SortMaker(NamedTuple):
+    arity: int
+    make: Callable[..., Sort]
+
+
+class Symbols:
+    def __init__(self, terms: Terms) -> None:
+        self.constants: dict[str, Term] = {"true": terms.true, "false": terms.false}
+        self.functions: dict[str, Operator] = dict(_BUILT_IN)  # by opening token, as in `(f`
+        self.sorts = {
+            "Bool": SortMaker(0, lambda: BOOL),
+            "Int": SortMaker(0, lambda: INT),
+            "Real": SortMaker(0, lambda: REAL),
+            "Array": SortMaker(2, array_sort),
+        }
+        self.declared: dict[str, Term] = {}  # constants and functions, in order
+        self.named: dict[str, Term] = {}
+        self.are_global = False
+        self._added: list[tuple[dict[str, Any], str]] = []
+        self._levels: Levels[int] = Levels()
+
+    def _add(self, table: dict[str, Any], key: str, meaning: object) -> None:
+        table[key] = meaning
+        if not self.are_global:
+            self._added.append((table, key))
+
+    def add(self, name: str, meaning: Term | Operator, symbol: Term | None = None) -> None:
+        """Define a constant or a function, or declare it as `symbol`."""
+        head = "(" + name
+        if name in self.constants or self.functions.get(head) is not _BUILT_IN.get(head):
+            same = symbol is not None and self.declared.get(name) is symbol
+            raise (InputError if same else Redefinition)(f"{mention(name)} is already declared")
+        if name in _CORE:
+            raise Redefinition(f"{mention(name)} is built in")
+        if isinstance(meaning, Term):
+            self._add(self.constants, name, meaning)
+        else:
+            self._add(self.functions, head, meaning)
+        if symbol is not None:
+            self._add(self.declared, name, symbol)
+
+    def add_named(self, name: str, term: Term) -> None:
+        if self.named.get(name) is not term:
+            self.add(name, term)
+            self._add(self.named, name, term)
+
+    def add_sort(self, name: str, maker: SortMaker) -> None:
+        if name in self.sorts:
+            raise Redefinition(f"the sort {mention(name)} is already declared")
+        self._add(self.sorts, name, maker)
+
+    def push(self, count: int) -> None:
+        self._levels.push(count, len(self._added))
+
+    def pop(self, count: int) -> None:
+        size = self._levels.pop(count)
+        while size is not None and len(self._added) > size:
+            table, key = self._added.pop()
+            del table[key]
+            if key in _BUILT_IN:
+                table[key] = _BUILT_IN[key]
+
+    def pop_all(self) -> None:
+        self.pop(self._levels.depth)

@@ -1,0 +1,1 @@
+"""Running SMT-LIB scripts: the commands, their replies, and the time allowed for each answer."""

@@ -1,0 +1,108 @@
+"""The commands that ask about the stack or the last check. Each returns its reply."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from pysmt.typing import BOOL
+
+from smtpb import __version__
+from smtpb.errors import InputError
+from smtpb.frontend.names import printable, quote, unquote
+from smtpb.frontend.numerals import format_integer
+from smtpb.frontend.parser import UNSUPPORTED, Parser
+from smtpb.frontend.printer import column_text, model_text, string_text, value_text
+from smtpb.script.settings import Settings
+from smtpb.session import Session
+from smtpb.terms import Term
+
+Marked: TypeAlias = "tuple[Term, int | str]"
+
+
+class Queries:
+    def __init__(self, parser: Parser, session: Session) -> None:
+        self.parser = parser
+        self.session = session
+        self.settings = Settings()
+        self.assumptions: Sequence[Marked] = ()  # of the last check
+        self.names_were_tracked = False
+        self.reason_unknown = ""
+        self.commands: dict[str, Callable[..., str]] = {
+            "get-model": self.model,
+            "get-value": self._values,
+            "eval": lambda term, _: self._value(term),
+            "get-assignment": self._assignment,
+            "get-assertions": lambda: column_text(map(parser.text, session.marks)),
+            "get-unsat-core": self._unsat_core,
+            "get-unsat-assumptions": lambda: f"({' '.join(self._failed(session.core()))})",
+            "get-info": self._info,
+            "get-option": lambda key: printable(self.settings.values.get(key, "unsupported")),
+            "echo": lambda text: "\n".join(map(printable, text.split("\n"))),
+            **dict.fromkeys((*UNSUPPORTED, "get-objectives"), lambda: "unsupported"),
+        }
+
+    def _require_model(self) -> None:
+        self.session.value(self.session.terms.true)
+
+    def model(self) -> str:
+        self._require_model()
+        value = self.session.value
+        return model_text((each, value(each)) for each in self.parser.symbols.declared.values())
+
+    def _value(self, term: Term) -> str:
+        return value_text(self.session.value(term), term.sort)
+
+    def _values(self, *terms: Marked) -> str:
+        if not terms:
+            raise InputError("get-value needs at least one term")
+        text = self.parser.text
+        return column_text(f"({text(mark)} {self._value(term)})" for term, mark in terms)
+
+    def _assignment(self) -> str:
+        self._require_model()
+        pairs = [
+            f"({quote(unquote(name))} {self._value(term)})"
+            for name, term in self.parser.symbols.named.items()
+            if term.sort is BOOL
+        ]
+        return f"({' '.join(pairs)})"
+
+    def _unsat_core(self) -> str:
+        session = self.session
+        core = session.core()
+        if session.names and not self.names_were_tracked:
+            raise InputError("unsat cores need (set-option :produce-unsat-cores true)")
+        names = []
+        for position, name in session.names:
+            if session.assertions[position] in core:
+                core.remove(session.assertions[position])
+                names.append(quote(name))
+        return f"({' '.join(names + self._failed(core))})"
+
+    def _failed(self, core: set[Term]) -> list[str]:
+        marks = {term: mark for term, mark in self.assumptions if term in core}
+        return [self.parser.text(mark) for mark in marks.values()]
+
+    def _info(self, keyword: str) -> str:
+        if keyword == ":all-statistics":
+            return column_text(self._statistics())
+        outcome = self.session.outcome
+        value = {
+            ":name": '"smtpb"',
+            ":version": f'"{__version__}"',
+            ":authors": '"the smtpb contributors"',
+            ":error-behavior": "continued-execution",
+            ":assertion-stack-levels": format_integer(self.session.levels.depth),
+            ":reason-unknown": string_text(self.reason_unknown),
+            ":status": outcome.status if outcome else "unknown",
+        }.get(keyword)
+        return "unsupported" if value is None else f"({keyword} {value})"
+
+    def _statistics(self) -> list[str]:
+        stats = self.session.stats
+        pairs = [(f"{stage} time", f"{seconds:.3f}") for stage, seconds in stats.seconds.items()]
+        for section, counts in stats.counts.items():
+            pairs += [(f"{section} {name}", str(count)) for name, count in counts.items()]
+        return [f":{re.sub('[^A-Za-z0-9]+', '-', name)} {value}" for name, value in pairs]
