@@ -1,0 +1,116 @@
+"""Finds the symbols that the assertions define, wholly or in part, without circles."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Sequence
+
+from pysmt import operators as op
+from pysmt.typing import INT
+
+from smtpb.rewrite.builder import CONSTANTS, Builder, number
+from smtpb.rewrite.walk import facts
+from smtpb.terms import Term
+
+
+def find_definitions(
+    build: Builder, assertions: Sequence[Term], kept: Container[Term]
+) -> dict[Term, Term]:
+    """Terms to substitute for symbols. Booleans and integers are left to presolve."""
+    whole: dict[Term, Term] = {}
+    slices: dict[Term, tuple[int, Term]] = {}
+    for term, holds in facts(assertions):
+        for symbol, value in _equations(build, term, holds):
+            if symbol not in kept and (symbol not in whole or value.op in CONSTANTS):
+                whole[symbol] = value
+                break
+        for symbol, low, value in _slices(build, term, holds):
+            if symbol not in kept and value.sort.width > _width(slices.get(symbol)):
+                slices[symbol] = low, value
+    _break_circles(whole)
+    for symbol, (low, value) in slices.items():
+        if symbol not in whole:
+            whole[symbol] = _around(build, value, low, symbol.sort.width)
+    return whole
+
+
+def _width(known: tuple[int, Term] | None) -> int:
+    # A single bit is not worth a pass: the blaster folds it.
+    return 1 if known is None else int(known[1].sort.width)
+
+
+def _equations(build: Builder, term: Term, holds: bool) -> Iterator[tuple[Term, Term]]:
+    if term.op == op.EQUALS and holds:
+        for symbol, value in (term.kids, term.kids[::-1]):
+            if symbol.op == op.SYMBOL and symbol.sort is not INT and not symbol.sort.is_real_type():
+                yield symbol, value
+    elif term.op == op.IFF:
+        for test, condition in (term.kids, term.kids[::-1]):
+            same = holds
+            if test.op == op.NOT:
+                test, same = test.kids[0], not holds
+            if bit := _tested_bit(test):
+                digit = bit[1] if same else 1 - bit[1]
+                leaves = build.constant(digit, 1), build.constant(1 - digit, 1)
+                yield bit[0], build.terms.make(op.ITE, (condition, *leaves), bit[0].sort)
+    elif bit := _tested_bit(term):
+        yield bit[0], build.constant(1 - bit[1], 1)
+
+
+def _tested_bit(term: Term) -> tuple[Term, int] | None:
+    if term.op == op.EQUALS:
+        for symbol, value in (term.kids, term.kids[::-1]):
+            if symbol.op == op.SYMBOL and value.op == op.BV_CONSTANT and value.payload[1] == 1:
+                return symbol, value.payload[0]
+    return None
+
+
+def _slices(build: Builder, term: Term, holds: bool) -> Iterator[tuple[Term, int, Term]]:
+    """A symbol, a place in it, and the constant that `term` puts there."""
+    if term.op == op.EQUALS and holds:
+        part, value = term.kids
+        if part.op == op.BV_EXTRACT and part.kids[0].op == op.SYMBOL and value.op in CONSTANTS:
+            yield part.kids[0], part.payload[1], value
+    elif term.op in (op.BV_ULT, op.BV_ULE):
+        symbol, limit = term.kids if holds else term.kids[::-1]
+        if symbol.op == op.SYMBOL and (bound := number(limit)) is not None:
+            low = max(0, bound - ((term.op == op.BV_ULT) == holds)).bit_length()
+            if low < symbol.sort.width:
+                yield symbol, low, build.constant(0, symbol.sort.width - low)
+
+
+def _around(build: Builder, value: Term, low: int, width: int) -> Term:
+    """A word of `width` new bits, but for `value` from bit `low` on."""
+    if low:
+        value = build.concat(value, build.terms.fresh(build.sort(low)))
+    if value.sort.width < width:
+        value = build.concat(build.terms.fresh(build.sort(width - value.sort.width)), value)
+    return value
+
+
+def _break_circles(definitions: dict[Term, Term]) -> None:
+    """Drop definitions until none leads back to itself, by depth-first search."""
+    done: set[Term] = set()
+    retraced = 0
+    for root in list(definitions):
+        if root in done:
+            continue
+        if retraced > 10 * len(done) + 100_000:  # many circles through one large term
+            del definitions[root]
+            continue
+        path = {root: iter((definitions[root],))}
+        while path:
+            for kid in next(reversed(path.values())):
+                if kid in done:
+                    continue
+                if kid in path:
+                    while (symbol := path.popitem()[0]) not in definitions:
+                        retraced += len(symbol.kids)
+                    del definitions[symbol]
+                    done.add(symbol)
+                    break
+                if kid.kids or kid in definitions:
+                    path[kid] = iter(kid.kids or (definitions[kid],))
+                    break
+                done.add(kid)
+            else:
+                done.add(path.popitem()[0])

@@ -1,0 +1,78 @@
+"""One pass of the rules over whole terms, substituting definitions on the way."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from pysmt import operators as op
+
+from smtpb.errors import Undecided
+from smtpb.rewrite.builder import Builder
+from smtpb.rewrite.rules.sums import SUMS, linear_parts, sum_of
+from smtpb.rewrite.walk import count_uses, subterms
+from smtpb.terms import Term
+
+# Detection reads these well, so they are touched only when an operand changed.
+_CONNECTIVES = frozenset({op.AND, op.OR, op.NOT, op.IMPLIES, op.IFF})
+
+
+def simplify(
+    build: Builder, roots: Sequence[Term], definitions: Mapping[Term, Term] | None = None
+) -> list[Term]:
+    """The `roots`, simplified. The `definitions` of symbols must not be circular."""
+    definitions = definitions or {}
+    starts = [*definitions, *roots]
+    order = subterms([*roots, *definitions.values()])
+    if not op.QUANTIFIERS.isdisjoint([term.op for term in order]):
+        raise Undecided("quantifiers are not supported")
+    uses = count_uses(roots, order)
+    uses.update(definitions.values())
+    done = {term: term for term in order if not term.kids and term not in definitions}
+    sums: dict[Term, list[tuple[int, Term]]] = {}
+    stack = starts[::-1]
+    while stack:
+        term = stack[-1]
+        if term in done:
+            stack.pop()
+            continue
+        operands = term.kids or (definitions[term],)
+        if term.op in SUMS:
+            if term not in sums:
+                sums[term] = _summands(term, uses)
+            operands = tuple([kid for _, kid in sums[term]]) or operands
+        missing = [kid for kid in operands if kid not in done]
+        if missing:
+            stack += reversed(missing)
+            continue
+        kids = tuple([done[kid] for kid in operands])
+        if not term.kids:
+            done[term] = kids[0]
+        elif sums.get(term):
+            summands = [(factor, kid) for (factor, _), kid in zip(sums[term], kids)]
+            done[term] = sum_of(build, summands, term.sort.width)
+            build.counts["flatten_sum"] += kids != term.kids and len(kids) > len(term.kids)
+        elif kids == term.kids and term.op in _CONNECTIVES:
+            done[term] = term
+        else:
+            done[term] = build.rebuild(term, kids)
+    return [done[root] for root in roots]
+
+
+def _summands(root: Term, uses: Counter[Term]) -> list[tuple[int, Term]]:
+    """The leaves of a tree of sums. A shared sum is a leaf, so that its adders stay shared."""
+    mask = (1 << root.sort.width) - 1
+    leaves = []
+    stack = linear_parts(root)[::-1]
+    while stack:
+        factor, term = stack.pop()
+        parts = linear_parts(term)
+        if parts and (uses[term] == 1 or term.op == op.BV_LSHL) and not _is_shift_chain(term):
+            stack += [(factor * inner & mask, kid) for inner, kid in reversed(parts)]
+        else:
+            leaves.append((factor, term))
+    return leaves
+
+
+def _is_shift_chain(term: Term) -> bool:
+    return bool(term.op == op.BV_LSHL == term.kids[0].op)

@@ -1,0 +1,62 @@
+"""The stages of rewriting, in order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container
+
+from smtpb.rewrite.builder import Builder
+from smtpb.rewrite.definitions import find_definitions
+from smtpb.rewrite.lucky import lucky_values
+from smtpb.rewrite.result import Definition, Rewritten
+from smtpb.rewrite.rules import RULES
+from smtpb.rewrite.simplify import simplify
+from smtpb.rewrite.unconstrained import drop_unconstrained
+from smtpb.rewrite.walk import subterms
+from smtpb.terms import Term, Terms
+
+_MAX_ROUNDS = 4
+
+
+def run(
+    result: Rewritten, terms: Terms, counts: Counter[str], *, theories: bool, eliminate: bool
+) -> None:
+    build = Builder(terms, RULES, counts)
+    _simplify(build, result, eliminate)
+    if theories:
+        from smtpb.rewrite.theories import reduce_theories
+
+        if reduce_theories(build, result):
+            _simplify(build, result, eliminate)
+    if eliminate:
+        _drop_symbols(build, result, set(subterms(result.kept)))
+
+
+def _simplify(build: Builder, result: Rewritten, eliminate: bool) -> None:
+    if not eliminate:
+        _substitute(build, result, {})
+        return
+    kept = set(subterms(result.kept))
+    for round_number in range(_MAX_ROUNDS):
+        definitions = find_definitions(build, result.assertions, kept)
+        if round_number and not definitions:
+            break
+        build.counts["substituted"] += len(definitions)
+        _substitute(build, result, definitions)
+
+
+def _drop_symbols(build: Builder, result: Rewritten, kept: Container[Term]) -> None:
+    for _ in range(_MAX_ROUNDS):
+        if not drop_unconstrained(build, result, kept):
+            break
+        _substitute(build, result, {})
+    if values := lucky_values(build, result.assertions, kept):
+        build.counts["lucky"] += 1
+        _substitute(build, result, values)
+
+
+def _substitute(build: Builder, result: Rewritten, definitions: dict[Term, Term]) -> None:
+    roots = simplify(build, [*result.assertions, *result.kept, *definitions], definitions)
+    first, second = len(result.assertions), len(roots) - len(definitions)
+    result.assertions, result.kept = roots[:first], roots[first:second]
+    result.steps += map(Definition, definitions, roots[second:])

@@ -1,0 +1,55 @@
+"""Reduces functions, arrays and declared sorts to Booleans, integers and bit-vectors."""
+
+from __future__ import annotations
+
+from pysmt import operators as op
+
+from smtpb.rewrite.builder import Builder
+from smtpb.rewrite.result import Rewritten
+from smtpb.rewrite.theories.arrays import Arrays
+from smtpb.rewrite.theories.extensionality import Equalities
+from smtpb.rewrite.theories.functions import Functions
+from smtpb.rewrite.theories.sorts import replace_declared_sorts
+from smtpb.rewrite.theories.spans import Spans
+from smtpb.rewrite.walk import facts, subterms
+from smtpb.terms import Term
+
+
+def reduce_theories(build: Builder, result: Rewritten) -> bool:
+    """Rewrite `result`, whose terms are simplified, and tell whether it changed."""
+    before = [*result.assertions, *result.kept]
+    _remove_applications(build, result)
+    replace_declared_sorts(build, result)
+    return before != [*result.assertions, *result.kept]
+
+
+def _remove_applications(build: Builder, result: Rewritten) -> None:
+    stated = list(facts(result.assertions))
+    spans = Spans(stated)
+    equalities = Equalities(build, stated)
+    functions = Functions(build, spans, equalities.equal)
+    arrays = Arrays(build, spans, functions, equalities.equal)
+    for term, holds in stated:
+        functions.note_entry(term, holds)
+
+    done: dict[Term, Term] = {}
+    for term in subterms([*result.assertions, *result.kept]):
+        kids = tuple([done[kid] for kid in term.kids])
+        if term.op == op.FUNCTION:
+            done[term] = functions.apply(term.payload, kids)
+        elif term.op == op.ARRAY_SELECT:
+            done[term] = arrays.read(*kids)
+        elif term.op == op.EQUALS and kids[0].sort.is_array_type():
+            done[term] = equalities.atom(term, *kids)
+        else:
+            done[term] = term if kids == term.kids else build.rebuild(term, kids)
+    result.assertions = [done[term] for term in result.assertions]
+    result.kept = [done[term] for term in result.kept]
+
+    # Closing a symbol can only add reads and equalities of arrays with a smaller sort.
+    result.steps += functions.close(None, {})
+    while sort := equalities.largest_sort(functions.open_sorts()):
+        defaults = equalities.instantiate(sort, arrays, functions)
+        result.steps += functions.close(sort, defaults)
+    conditions = [*functions.conditions, *equalities.conditions]
+    result.assertions += [term for term in conditions if term is not build.true]

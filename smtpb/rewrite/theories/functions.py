@@ -1,0 +1,153 @@
+"""Ackermann's reduction (1954), for functions and for the reads of array symbols.
+
+Each application becomes a new symbol, and each pair gets a condition: equal arguments give equal
+results. Entries that the assertions fix, as in `f(3) = 7`, take no part in that. They become an
+`ite` chain in front of the new symbol, and if they cover the arguments' range, in its place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+from math import prod
+from typing import TypeAlias
+
+from pysmt import operators as op
+
+from smtpb.errors import Undecided
+from smtpb.rewrite.builder import CONSTANTS, Builder
+from smtpb.rewrite.result import Graph, result_sort
+from smtpb.rewrite.theories.spans import Spans, size, within
+from smtpb.terms import Sort, Term
+
+Arguments: TypeAlias = tuple[Term, ...]
+
+MAX_CASES = 1_000_000
+
+
+@dataclass
+class _Table:
+    fixed: dict[Arguments, Term] = field(default_factory=dict)
+    unknown: dict[Arguments, Term] = field(default_factory=dict)  # used where `fixed` is silent
+    results: dict[Arguments, Term] = field(default_factory=dict)
+
+
+class Functions:
+    def __init__(self, build: Builder, spans: Spans, equal: Callable[[Term, Term], Term]) -> None:
+        self.conditions: list[Term] = []
+        self._build = build
+        self._spans = spans
+        self._equal = equal
+        self._tables: dict[Term, _Table] = {}
+        self._names: dict[Term, Term] = {}
+        self._cases = 0
+
+    def spend(self, cases: int) -> None:
+        self._cases += cases
+        if self._cases > MAX_CASES:
+            raise Undecided(f"functions and arrays would expand to more than {MAX_CASES} cases")
+
+    def note_entry(self, fact: Term, holds: bool) -> None:
+        """Remember `fact` if it fixes a symbol at constant arguments. Call it before `apply`."""
+        if fact.op in (op.EQUALS, op.IFF) and holds:
+            application, value = fact.kids if fact.kids[1].op in CONSTANTS else fact.kids[::-1]
+        else:
+            application, value = fact, self._build.boolean(holds)
+        path: list[Arguments] = []
+        while application.op == op.ARRAY_SELECT:
+            path.append(application.kids[1:])
+            application = application.kids[0]
+        if application.op == op.FUNCTION:
+            path.append(application.kids)
+            application = application.payload
+        if not path or application.op != op.SYMBOL or not _are_constant((value, *chain(*path))):
+            return
+        for arguments in reversed(path[1:]):  # the rows of a nested array are array symbols
+            fixed = self._table(application).fixed
+            if arguments not in fixed:
+                fixed[arguments] = self._build.terms.fresh(result_sort(application))
+            application = fixed[arguments]
+        self._table(application).fixed.setdefault(path[0], value)
+
+    def _table(self, symbol: Term) -> _Table:
+        if symbol not in self._tables:
+            self._tables[symbol] = _Table()
+        return self._tables[symbol]
+
+    def apply(self, symbol: Term, arguments: Arguments) -> Term:
+        table = self._table(symbol)
+        if arguments in table.fixed:
+            return table.fixed[arguments]
+        if arguments not in table.results:
+            table.results[arguments] = self._look_up(symbol, table, arguments)
+        return table.results[arguments]
+
+    def _look_up(self, symbol: Term, table: _Table, arguments: Arguments) -> Term:
+        build = self._build
+        entries, covered = [], False
+        if table.fixed and not _are_constant(arguments):
+            self.spend(len(table.fixed))
+            spans = [self._spans.of(argument) for argument in arguments]
+            entries = [entry for entry in table.fixed.items() if all(map(within, entry[0], spans))]
+            covered = bool(entries) and len(entries) == prod(size(s) if s else 0 for s in spans)
+        if covered:
+            result = entries[-1][1]
+        else:
+            result = table.unknown[arguments] = build.terms.fresh(result_sort(symbol))
+        for constants, value in reversed(entries[:-1] if covered else entries):
+            matches = build.conjunction(*map(build.equal, arguments, constants))
+            result = build.ite(matches, value, result)
+        if covered:
+            self._spans.note_table(result, (value for _, value in entries))
+        build.counts["table_lookup" if entries else "application"] += 1
+        return result
+
+    def indices(self, array: Term) -> list[Term]:
+        """Where the value of an array symbol can differ from its default."""
+        table = self._table(array)
+        return [index for (index,) in chain(table.fixed, table.unknown)]
+
+    def open_sorts(self) -> list[Sort]:
+        return [symbol.sort for symbol in self._tables]
+
+    def close(self, sort: Sort | None, defaults: Mapping[Term, Term]) -> list[Graph]:
+        """Finish the arrays of `sort`, or with None the functions. They get no more reads."""
+        graphs = []
+        for symbol in list(self._tables):
+            if symbol.sort.is_function_type() if sort is None else symbol.sort == sort:
+                table = self._tables.pop(symbol)
+                self._congruence(table.unknown)
+                named = [
+                    (tuple(map(self._name, key)), value) for key, value in table.unknown.items()
+                ]
+                default = self._name(defaults[symbol]) if symbol in defaults else None
+                graphs.append(Graph(symbol, (*table.fixed.items(), *named), default))
+        return graphs
+
+    def _congruence(self, applications: dict[Arguments, Term]) -> None:
+        build = self._build
+        earlier = [row for row in applications.items() if _are_constant(row[0])]
+        variable = [row for row in applications.items() if not _are_constant(row[0])]
+        self.spend(len(variable) * len(earlier) + len(variable) * (len(variable) - 1) // 2)
+        for arguments, result in variable:
+            for others, other_result in earlier:
+                same = [self._equal(a, b) for a, b in zip(arguments, others) if a is not b]
+                if build.false not in same:
+                    clause = (*map(build.negation, same), self._equal(result, other_result))
+                    self.conditions.append(build.disjunction(*clause))
+                    build.counts["congruence"] += 1
+            earlier.append((arguments, result))
+
+    def _name(self, term: Term) -> Term:
+        """A symbol or constant equal to `term`, so that a `Graph` is plain data."""
+        if not term.kids:
+            return term
+        if term not in self._names:
+            self._names[term] = self._build.terms.fresh(term.sort)
+            self.conditions.append(self._equal(self._names[term], term))
+        return self._names[term]
+
+
+def _are_constant(terms: Arguments) -> bool:
+    return all(term.op in CONSTANTS for term in terms)
