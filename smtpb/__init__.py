@@ -3,6 +3,36 @@
 The public API is what `__all__` lists. Every submodule is internal and may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from smtpb.api import Result, solve
+    from smtpb.errors import InputError, SelfCheckError, SmtpbError
+    from smtpb.options import Options
+    from smtpb.plugin import register
+
 __version__ = "0.1.0"
 
-__all__: list[str] = []
+__all__ = ["InputError", "Options", "Result", "SelfCheckError", "SmtpbError", "register", "solve"]
+
+# Imported on first use, so that the command line loads only what it needs.
+_HOMES = {
+    "InputError": "errors",
+    "Options": "options",
+    "Result": "api",
+    "SelfCheckError": "errors",
+    "SmtpbError": "errors",
+    "register": "plugin",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'smtpb' has no attribute {name!r}")
+    return getattr(import_module(f"smtpb.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -17,7 +17,9 @@ from typing import NoReturn
 from smtpb.errors import InputError, SelfCheckError
 
 # name: (module, what it does)
-SUBCOMMANDS: dict[str, tuple[str, str]] = {}
+SUBCOMMANDS: dict[str, tuple[str, str]] = {
+    "diff": ("smtpb.cli.diff", "compare answers with Z3, on files or generated problems"),
+}
 
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141

@@ -43,20 +43,21 @@ class _Step:
 class Expressions(Reader):
     def __init__(self, tokens: Tokens, symbols: Symbols, builder: Builder) -> None:
         super().__init__(tokens, symbols, builder)
+        self._lookups = symbols.constants.get, symbols.functions.get
         self.last_named: tuple[str, Term] | None = None
         self._applications: dict[tuple[Any, ...], Term] = {}
-        self._literals: dict[str | tuple[str, str], Term] = {}
+        self._negatives: dict[str, Term] = {}
+        self._words: dict[str, dict[str, Term]] = {}
         self._indexed: dict[tuple[str, ...], Operator] = {}
         self._hidden: list[list[tuple[str, Term | None]]] = []  # by each open binder
         self._variables: list[Term] = []  # of the open quantifiers and definition
 
     def term(self, token: str) -> Term:
         # Most of a run's reading time is spent in this loop.
-        constant, function = self.symbols.constants.get, self.symbols.functions.get
-        opened = function(token) or constant(token) or self._open(token)
-        if type(opened) is Term:
-            return opened
-        frame: Frame = opened if type(opened) is list else [opened]
+        constant, function = self._lookups
+        frame: Any = [function(token)]
+        if frame[0] is None and type(frame := constant(token) or self._open(token)) is Term:
+            return frame
         outer: list[Frame] = []
         applications, builder = self._applications, self.builder
         term: Any
@@ -80,6 +81,8 @@ class Expressions(Reader):
             elif (head := function(token)) is not None:
                 outer.append(frame)
                 frame = [head]
+            elif token == "(_":
+                frame.append(self._word())
             elif token[0] == ":" and type(frame[0]) is _Step and frame[0].data is _ANNOTATED:
                 term = self._attributes(token, self._step(*frame))
                 if not outer:
@@ -122,7 +125,7 @@ class Expressions(Reader):
         if token == "(_":
             return self._word()
         if token[0] != "(":
-            return self._literals.get(token) or self._literal(token)
+            return self._negatives.get(token) or self._literal(token)
         name = token[1:] or self.take()
         if name[0] == "(":
             return [self._compound_operator(self.first(name))]
@@ -142,7 +145,7 @@ class Expressions(Reader):
         term = self.literal(token)
         if term is not None:
             # A name can be spelled like a negative numeral, but never like another literal.
-            (self._literals if token[0] == "-" else self.symbols.constants)[token] = term
+            (self._negatives if token[0] == "-" else self.symbols.constants)[token] = term
             return term
         if "(" + token in self.symbols.functions:
             raise InputError(f"{mention(token)} is a function and needs arguments")
@@ -152,15 +155,18 @@ class Expressions(Reader):
 
     def _word(self) -> Term:
         """The rest of `(_ bv5 8)`."""
-        value = self.take()
-        if not (value.startswith("bv") and value[2:].isdigit()):
-            raise not_known("indexed constant", value, [])
-        width = self.take()
-        term = self._literals.get((value, width))
+        stream = self.tokens.stream
+        value = next(stream)
+        by_width = self._words.get(value)
+        if by_width is None:
+            if not (value.startswith("bv") and value[2:].isdigit()):
+                raise not_known("indexed constant", value, [])
+            by_width = self._words[value] = {}
+        width = next(stream)
+        term = by_width.get(width)
         if term is None:
-            term = self.builder.word(self.natural(value[2:]), self.natural(width))
-            self._literals[value, width] = term
-        if (token := self.take()) != ")":
+            term = by_width[width] = self.builder.word(self.natural(value[2:]), self.natural(width))
+        if (token := next(stream)) != ")":
             raise expected("')'", token)
         return term
 
@@ -193,7 +199,9 @@ class Expressions(Reader):
         if name not in INDEXED:
             raise not_known("indexed function", name, list(INDEXED))
         spelled = [name]
-        while (token := self.take()) != ")":
+        for token in self.tokens.stream:
+            if token == ")":
+                break
             spelled.append(token if token[0] != "(" else format_integer(self.integer(token)))
         key = tuple(spelled)
         if key not in self._indexed:

@@ -25,7 +25,6 @@ from typing import Any, TextIO, TypeAlias
 
 from pysmt import operators as op
 from pysmt.smtlib.annotations import Annotations
-from pysmt.smtlib.parser import SmtLibParser
 from pysmt.smtlib.script import SmtLibCommand, SmtLibScript
 from pysmt.typing import BOOL, INT, REAL, FunctionType
 
@@ -38,6 +37,7 @@ from smtpb.frontend.operators.builder import Builder, Misuse
 from smtpb.frontend.operators.core import application
 from smtpb.frontend.reader import expected
 from smtpb.frontend.source import text_chunks
+from smtpb.frontend.stock import SmtLibParser
 from smtpb.frontend.symbols import Redefinition, SortMaker, Symbols
 from smtpb.frontend.tokens import Tokens
 from smtpb.options import Options
@@ -45,6 +45,7 @@ from smtpb.terms import Sort, Term, Terms
 
 Arguments: TypeAlias = tuple[Any, ...]
 
+_MAX_SORT_ARITY = 1000
 _WITHOUT_ARGUMENTS = (
     *("get-model", "get-assertions", "get-assignment", "get-unsat-core", "get-unsat-assumptions"),
     *("get-objectives", "exit"),
@@ -77,6 +78,7 @@ class Parser(SmtLibParser):
         self.options = options
         self.tokens = Tokens(chunks)
         self.start = 0  # the mark of the latest command
+        self._name_mark = 0
         self._reset()
         self._readers: dict[str, Callable[[], Arguments]] = {
             "assert": self._assert,
@@ -136,7 +138,11 @@ class Parser(SmtLibParser):
             try:
                 if token[0] != "(":
                     raise expected("'(' to start a command", token)
-                name = token[1:] or self._take()
+                name = token[1:]
+                self._name_mark = self.start
+                if not name:
+                    name = self._take()
+                    self._name_mark += 1
                 reader = readers.get(name)
                 if reader is None:
                     raise self._no_command(name)
@@ -190,13 +196,11 @@ class Parser(SmtLibParser):
         return ()
 
     def _assert(self) -> Arguments:
-        read = self.read
-        token = self._take()
-        mark = self.tokens.mark()
-        term = read.term(token)
+        read, stream, mark = self.read, self.tokens.stream, self._name_mark + 1
+        term = read.term(next(stream))
         if term.sort is not BOOL:
             raise self.tokens.error(f"expected a Bool, not {sorts.sort_text(term.sort)}", mark)
-        if (token := self._take()) != ")":
+        if (token := next(stream)) != ")":
             raise expected("')'", token)
         if read.last_named is None:
             return term, mark, None
@@ -251,13 +255,13 @@ class Parser(SmtLibParser):
         try:
             self.symbols.add(name, meaning, symbol)
         except InputError as error:
-            raise type(error)(error.cause, *self.tokens.place(self.start + 1)) from None
+            raise type(error)(error.cause, *self.tokens.place(self._name_mark + 1)) from None
         return ()
 
     def _declare(self, constant: bool) -> Arguments:
         read, take = self.read, self._take
         name = read.name(take())
-        domain = [] if constant else [read.sort(item) for item in read.items(take())]
+        domain = () if constant else read.sorts(take())
         sort = read.sort(take())
         read.close()
         symbol = self.terms.symbol(unquote(name), FunctionType(sort, domain) if domain else sort)
@@ -275,6 +279,8 @@ class Parser(SmtLibParser):
     def _declare_sort(self) -> Arguments:
         name = self.read.name(self._take())
         arity = self._optional_numeral(0)
+        if arity > _MAX_SORT_ARITY:
+            raise InputError(f"a sort takes at most {_MAX_SORT_ARITY} arguments")
         maker = SortMaker(arity, lambda *given: sorts.declared_sort(unquote(name), given))
         self.symbols.add_sort(name, maker)
         return ()

@@ -124,8 +124,17 @@ class Reader:
             return sort
         if name not in self.symbols.sorts:
             raise not_known("sort", name, list(self.symbols.sorts))
-        arguments = [self.sort(item, parameters, depth + 1) for item in self.items("(")]
+        arguments = self.sorts("(", parameters, depth + 1)
         return self._sort_maker(name, len(arguments)).make(*arguments)
+
+    def sorts(
+        self, token: str, parameters: dict[str, Sort] | None = None, depth: int = 0
+    ) -> list[Sort]:
+        sorts, item = [], self.first(token)
+        while item != ")":
+            sorts.append(self.sort(item, parameters, depth))
+            item = self.take()
+        return sorts
 
     def _sort_maker(self, name: str, arity: int) -> SortMaker:
         maker = self.symbols.sorts.get(name)

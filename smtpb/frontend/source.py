@@ -9,8 +9,8 @@ from __future__ import annotations
 import codecs
 import io
 import os
-import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from importlib import import_module
 from itertools import chain
 from typing import TypeAlias
@@ -52,9 +52,6 @@ def file_chunks(path: FilePath, max_input: int) -> Iterator[str]:
     """The text of a file, in pieces. A file past the limit is refused before the first."""
     try:
         with open(path, "rb") as file:
-            status = os.fstat(file.fileno())
-            if stat.S_ISREG(status.st_mode):
-                _check_size(status.st_size, max_input)
             start = file.peek(6)
             for magic, module in _COMPRESSORS.items():
                 if start.startswith(magic):
@@ -69,7 +66,9 @@ def file_chunks(path: FilePath, max_input: int) -> Iterator[str]:
 
 def stream_chunks(stream: io.BufferedIOBase, max_input: int) -> Iterator[str]:
     """The text of a stream, each piece as soon as it has arrived."""
-    return _decode(_limited(stream, max_input))
+    with suppress(OSError):  # not every stream is a file
+        _check_size(os.fstat(stream.fileno()).st_size, max_input)
+    yield from _decode(_limited(stream, max_input))
 
 
 def text_chunks(text: str, max_input: int) -> Iterator[str]:

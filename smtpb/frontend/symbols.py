@@ -44,6 +44,7 @@ class Symbols:
         self.are_global = False
         self._added: list[tuple[dict[str, Any], str]] = []
         self._levels: Levels[int] = Levels()
+        self._lapsed: dict[tuple[bool, str], list[tuple[dict[str, Any], str]]] = {}
 
     def _add(self, table: dict[str, Any], key: str, meaning: object) -> None:
         table[key] = meaning
@@ -53,6 +54,8 @@ class Symbols:
     def add(self, name: str, meaning: Term | Operator, symbol: Term | None = None) -> None:
         """Define a constant or a function, or declare it as `symbol`."""
         head = "(" + name
+        if self._lapsed:
+            self._remove(self._lapsed.pop((False, name), []))
         if name in self.constants or self.functions.get(head) is not _BUILT_IN.get(head):
             same = symbol is not None and self.declared.get(name) is symbol
             raise (InputError if same else Redefinition)(f"{mention(name)} is already declared")
@@ -66,11 +69,12 @@ class Symbols:
             self._add(self.declared, name, symbol)
 
     def add_named(self, name: str, term: Term) -> None:
-        if self.named.get(name) is not term:
+        if self.named.get(name) is not term or (False, name) in self._lapsed:
             self.add(name, term)
             self._add(self.named, name, term)
 
     def add_sort(self, name: str, maker: SortMaker) -> None:
+        self._remove(self._lapsed.pop((True, name), []))
         if name in self.sorts:
             raise Redefinition(f"the sort {mention(name)} is already declared")
         self._add(self.sorts, name, maker)
@@ -80,11 +84,23 @@ class Symbols:
 
     def pop(self, count: int) -> None:
         size = self._levels.pop(count)
-        while size is not None and len(self._added) > size:
-            table, key = self._added.pop()
+        if size is not None:
+            self._remove(self._added[size:])
+            del self._added[size:]
+
+    def pop_all(self) -> None:
+        """The standard drops the first level's names too, and Z3 keeps them.
+
+        So they lapse: they can be used, until they are declared again.
+        """
+        self.pop(self._levels.depth)
+        for table, key in self._added:
+            owner = table is self.sorts, key.removeprefix("(")
+            self._lapsed.setdefault(owner, []).append((table, key))
+        self._added.clear()
+
+    def _remove(self, entries: list[tuple[dict[str, Any], str]]) -> None:
+        for table, key in entries:
             del table[key]
             if key in _BUILT_IN:
                 table[key] = _BUILT_IN[key]
-
-    def pop_all(self) -> None:
-        self.pop(self._levels.depth)

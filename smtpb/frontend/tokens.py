@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain
-from operator import length_hint
+from typing import Any
 
 from smtpb.errors import InputError
 from smtpb.frontend.names import canonical, printable
@@ -73,7 +73,7 @@ class Tokens:
         self._blocks: list[_Block] = []
         self._first_marks: list[int] = []
         self._last_mark = -1
-        self._current: Iterator[str] = iter(())
+        self._left: Callable[[], int] = int  # how many of the latest block's tokens remain
         self.stream = chain.from_iterable(self._read(chunks))
         self.take = self.stream.__next__
 
@@ -91,8 +91,9 @@ class Tokens:
                 self._blocks.append(_Block(text, line, column))
                 self._first_marks.append(self._last_mark + 1)
                 self._last_mark += len(tokens)
-                self._current = iter(tokens)
-                yield self._current
+                current: Any = iter(tokens)
+                self._left = current.__length_hint__
+                yield current
             breaks = text.count("\n")
             line += breaks
             column = end - text.rfind("\n") if breaks else column + end
@@ -102,7 +103,7 @@ class Tokens:
 
     def mark(self) -> int:
         """The mark of the token taken last."""
-        return self._last_mark - length_hint(self._current)
+        return self._last_mark - self._left()
 
     def _find(self, mark: int) -> tuple[_Block, int, int]:
         number = bisect_right(self._first_marks, mark) - 1

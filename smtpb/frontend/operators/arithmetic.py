@@ -25,7 +25,10 @@ _CONSTANTS = (op.INT_CONSTANT, op.REAL_CONSTANT)
 
 def _gathering(operator: int) -> Operator:
     def build(b: Builder, operands: Operands) -> Term:
-        operands = b.numbers(operands)
+        for operand in operands:
+            if operand.sort is not INT:
+                operands = b.numbers(operands)
+                break
         if len(operands) < 2:
             return at_least(operands, 1)[0]
         return b.make(operator, operands, operands[0].sort)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from pysmt import operators as op
 from pysmt.typing import BOOL, INT, REAL
@@ -23,10 +23,34 @@ class Misuse(InputError):
     """An operator got the wrong operands. The cause reads on from the operator's name."""
 
 
+class Make(Protocol):
+    def __call__(self, operator: int, kids: Operands, sort: Sort, payload: Any = None) -> Term: ...
+
+
+def _maker(terms: Terms) -> Make:
+    """`terms.make` without the call to `Term.__init__`, which is half of its cost."""
+    table, new = terms.table, object.__new__
+
+    def make(operator: int, kids: Operands, sort: Sort, payload: Any = None) -> Term:
+        key = (operator, kids, payload)
+        term = table.get(key)
+        if term is None:
+            term = new(Term)
+            term.op = operator
+            term.kids = kids
+            term.sort = sort
+            term.payload = payload
+            term.index = len(table)
+            table[key] = term
+        return term
+
+    return make
+
+
 class Builder:
     def __init__(self, terms: Terms, options: Options) -> None:
         self.terms = terms
-        self.make = terms.make
+        self.make = _maker(terms)
         self.options = options
         self.expanded = 0
         self._words: dict[int, Sort] = {}

@@ -20,7 +20,9 @@ from smtpb.terms import DISTINCT, Sort, Term
 
 def _connective(operator: int) -> Operator:
     def build(b: Builder, operands: Operands) -> Term:
-        operands = b.all_of(operands, BOOL)
+        for operand in operands:
+            if operand.sort is not BOOL:
+                b.all_of(operands, BOOL)
         if len(operands) > 1:
             return b.make(operator, operands, BOOL)
         if operands:

@@ -31,8 +31,14 @@ def width_of(term: Term, position: int = 1) -> int:
 
 def common_width(b: Builder, operands: Operands, wanted: int) -> int:
     """The width of exactly `wanted` operands of one bit-vector sort."""
-    width = width_of(count(operands, wanted)[0])
-    b.all_of(operands, operands[0].sort)
+    if len(operands) != wanted:
+        count(operands, wanted)
+    first = operands[0]
+    width = width_of(first)
+    for operand in operands:
+        if operand.sort is not first.sort:
+            b.all_of(operands, first.sort)
+            break
     return width
 
 

@@ -1,0 +1,182 @@
+"""smtpb as one of pysmt's solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from pysmt import logics
+from pysmt.decorators import clear_pending_pop
+from pysmt.environment import Environment, get_env
+from pysmt.exceptions import (
+    PysmtTypeError,
+    PysmtValueError,
+    SolverReturnedUnknownResultError,
+    SolverStatusError,
+)
+from pysmt.fnode import FNode
+from pysmt.solvers.options import SolverOptions
+from pysmt.solvers.smtlib import SmtLibBasicSolver, SmtLibIgnoreMixin
+from pysmt.solvers.solver import IncrementalTrackingSolver, Model, UnsatCoreSolver
+
+from smtpb import answers
+from smtpb.frontend.adopt import Adopter
+from smtpb.options import Options
+from smtpb.session import Session
+from smtpb.stats import Stats
+from smtpb.terms import Sort, Terms
+from smtpb.verify.evaluate import Evaluator
+
+NAME = "smtpb"
+
+# pysmt matches a formula to the closest of these, and takes the most general where none is given.
+_EVERYTHING = logics.Logic(
+    name="QF_AUFBVNIA*",
+    description="Integers, bit-vectors, arrays and functions, without quantifiers.",
+    quantifier_free=True,
+    arrays=True,
+    arrays_const=True,
+    bit_vectors=True,
+    integer_arithmetic=True,
+    linear=False,
+    uninterpreted=True,
+    custom_type=True,
+)
+
+
+def register(env: Environment | None = None) -> None:
+    """Make `name="smtpb"` work in a pysmt environment, by default the current one."""
+    factory = (env or get_env()).factory
+    # pysmt has no public way to add a solver class.
+    factory._all_solvers[NAME] = factory._all_unsat_core_solvers[NAME] = SmtpbSolver
+    if NAME not in factory.solver_preference_list:
+        factory.solver_preference_list = [*factory.solver_preference_list, NAME]
+
+
+class _SolverOptions(SolverOptions):
+    """`solver_options` holds fields of `Options`."""
+
+    def __call__(self, solver: object) -> Options:
+        try:
+            options = Options(**self.solver_options)
+            return options if self.random_seed is None else replace(options, seed=self.random_seed)
+        except (TypeError, ValueError) as error:
+            raise PysmtValueError(str(error)) from None
+
+
+class SmtpbSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, SmtLibIgnoreMixin):
+    LOGICS = (_EVERYTHING,)
+    OptionsClass = _SolverOptions
+
+    def __init__(self, environment: Environment, logic: logics.Logic, **options: Any) -> None:
+        IncrementalTrackingSolver.__init__(self, environment, logic, **options)
+        self._session = Session(Terms(), self.options(self), Stats())
+        self._session.tracks_names = True
+        self._adopter = Adopter(self._session.terms, self._session.options)
+        self._assumptions: list[FNode] = []
+
+    @clear_pending_pop  # type: ignore[untyped-decorator]
+    def _add_assertion(self, formula: FNode, named: str | None = None) -> FNode:
+        self._assert_is_boolean(formula)
+        mode = self.options.unsat_cores_mode
+        if mode == "all" and named is None:
+            named = f"_a_{len(self._session.assertions)}"
+        self._session.add(self._adopter.assertion(formula), name=named if mode else None)
+        return formula
+
+    @clear_pending_pop  # type: ignore[untyped-decorator]
+    def _push(self, levels: int = 1) -> None:
+        self._session.push(levels)
+
+    @clear_pending_pop  # type: ignore[untyped-decorator]
+    def _pop(self, levels: int = 1) -> None:
+        self._session.pop(levels)
+
+    @clear_pending_pop  # type: ignore[untyped-decorator]
+    def _reset_assertions(self) -> None:
+        self._session.clear()
+        self._backtrack_points.clear()
+
+    @clear_pending_pop  # type: ignore[untyped-decorator]
+    def _solve(self, assumptions: Iterable[FNode] | None = None) -> bool:
+        self._assumptions = list(assumptions or ())
+        terms = [self._adopter.assertion(formula) for formula in self._assumptions]
+        outcome = self._session.check(terms, self._session.options.timeout)
+        if outcome.status == "unknown":
+            raise SolverReturnedUnknownResultError(outcome.reason)
+        return outcome.status == "sat"
+
+    def get_model(self) -> Model:
+        outcome = self._session.outcome
+        if outcome is None or outcome.model is None:
+            raise SolverStatusError("there is no model: the last command was not a satisfied solve")
+        return _Model(self.environment, self._adopter, outcome.model)
+
+    def get_value(self, formula: FNode) -> FNode:
+        self._assert_no_function_type(formula)
+        return self.get_model().get_value(formula)
+
+    def print_model(self, name_filter: str | None = None) -> None:
+        for symbol, value in self.get_model():
+            if name_filter is None or not symbol.symbol_name().startswith(name_filter):
+                print(f"{symbol.symbol_name()} = {value}")
+
+    def get_named_unsat_core(self) -> dict[str, FNode]:
+        self._check_unsat_core_config()
+        session, formulas = self._session, self._assertion_stack
+        core = session.core()
+        return {name: formulas[at] for at, name in session.names if session.assertions[at] in core}
+
+    def get_unsat_core(self) -> set[FNode]:
+        named, core = self.get_named_unsat_core(), self._session.core()
+        failed = [each for each in self._assumptions if self._adopter.term(each) in core]
+        return {*named.values(), *failed}
+
+    def _exit(self) -> None:
+        self._session.close()
+
+
+class _Model(Model):
+    """It stays valid whatever the solver does next."""
+
+    def __init__(self, environment: Environment, adopter: Adopter, model: answers.Model) -> None:
+        super().__init__(environment)
+        self._adopter = adopter
+        self._evaluator = Evaluator(model)
+        self._known = len(adopter.symbols)
+
+    def get_value(self, formula: FNode, model_completion: bool = True) -> FNode:
+        value = self._evaluator.value(self._adopter.term(formula))
+        return self._constant(value, self.environment.stc.get_type(formula))
+
+    def _constant(self, value: answers.Value, sort: Sort) -> FNode:
+        manager = self.environment.formula_manager
+        if not _has_constants(sort):
+            raise PysmtTypeError(f"pysmt has no constants of sort {sort}")
+        if isinstance(value, answers.Mapping):
+            index, element = sort.args
+            entries = {
+                self._constant(at, index): self._constant(held, element)
+                for (at,), held in value.entries
+            }
+            return manager.Array(index, self._constant(value.default, element), entries)
+        if sort.is_bv_type():
+            return manager.BV(value, sort.width)
+        if sort.is_bool_type():
+            return manager.Bool(bool(value))
+        return manager.Int(value) if sort.is_int_type() else manager.Real(value)
+
+    def __iter__(self) -> Iterator[tuple[FNode, FNode]]:
+        for symbol in list(self._adopter.symbols)[: self._known]:
+            if _has_constants(symbol.symbol_type()):
+                yield symbol, self.get_value(symbol)
+
+    def __contains__(self, symbol: FNode) -> bool:
+        return symbol in self._adopter.symbols
+
+
+def _has_constants(sort: Sort) -> bool:
+    if sort.is_array_type():
+        return all(map(_has_constants, sort.args))
+    return not (sort.is_function_type() or sort.is_custom_type())

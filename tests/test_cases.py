@@ -1,0 +1,28 @@
+"""Each file in cases/ gives the answers, output and core in its header."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.running import run
+
+CASES = sorted(Path(__file__).with_name("cases").iterdir())
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_case(path):
+    header = dict(re.findall(r"(?m)^[;*] (\w+): (.*)$", path.read_text()))
+    result = run("", path)
+    assert result.status == 0
+    if "optimum" in header and result.answers == ["unknown"]:
+        pytest.xfail("objectives are not supported")
+    if "output" in header:
+        assert result.out.split() == header["output"].split()
+    elif path.suffix == ".opb":
+        assert header["answers"] in result.lines
+    else:
+        assert result.answers == header["answers"].split()
+    if "core" in header:
+        core = result.lines[result.lines.index("unsat") + 1]
+        assert sorted(core.strip("()").split()) == header["core"].split()

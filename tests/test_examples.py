@@ -1,0 +1,19 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+OUTPUTS = {
+    "from_z3py.py": "sat {'ann': True, 'bo': False, 'cy': True, 'hours': 12}\n",
+    "knapsack_api.py": "sat {'tent': True, 'stove': False, 'camera': True}\nunsat\n",
+    "pysmt_plugin.py": "True 5 2\nFalse\nTrue\nFalse ['busy days', 'busy nights']\n",
+    "pysmt_process.py": "False\nTrue 171\n",
+}
+EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_example(path):
+    done = subprocess.run([sys.executable, path], capture_output=True, text=True, timeout=60)
+    assert (done.stdout, done.stderr) == (OUTPUTS[path.name], "")
