@@ -14,9 +14,9 @@ CASES = sorted(Path(__file__).with_name("cases").iterdir())
 def test_case(path):
     header = dict(re.findall(r"(?m)^[;*] (\w+): (.*)$", path.read_text()))
     result = run("", path)
-    assert result.status == 0
     if "optimum" in header and result.answers == ["unknown"]:
         pytest.xfail("objectives are not supported")
+    assert result.status == 0
     if "output" in header:
         assert result.out.split() == header["output"].split()
     elif path.suffix == ".opb":

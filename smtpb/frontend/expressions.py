@@ -99,12 +99,12 @@ class Expressions(Reader):
     def term_of(self, sort: Sort, token: str) -> Term:
         return self._at_sort(sort, self.term(token))
 
-    def body(self, parameters: dict[str, Term], sort: Sort) -> Term:
-        self._bind(parameters)
-        self._variables += parameters.values()
+    def body(self, parameters: list[tuple[str, Term]], sort: Sort) -> tuple[Operands, Term]:
+        """The parameters' symbols, and a term in which they are bound."""
+        variables = self._bind_variables(parameters)
         term = self.term_of(sort, self.take())
         self.unbind_all()
-        return term
+        return variables, term
 
     def unbind_all(self) -> None:
         while self._hidden:
@@ -226,6 +226,12 @@ class Expressions(Reader):
         self._hidden.append([(name, constants.get(name)) for name in values])
         constants.update(values)
 
+    def _bind_variables(self, named: list[tuple[str, Term]]) -> Operands:
+        variables = tuple([variable for _, variable in named])
+        self._bind(dict(named))
+        self._variables += variables
+        return variables
+
     def _unbind(self) -> None:
         constants = self.symbols.constants
         for name, hidden in self._hidden.pop():
@@ -240,8 +246,6 @@ class Expressions(Reader):
             self._bind(values)
             return [_Step(self._end_let, None)]
         name = self.name(self.first(token))
-        if name in values:
-            raise InputError(f"{mention(name)} is bound twice")
         return [_Step(self._end_binding, (values, name))]
 
     def _end_binding(self, data: tuple[dict[str, Term], str], term: Term) -> Frame:
@@ -254,12 +258,10 @@ class Expressions(Reader):
         return body
 
     def _quantifier(self, operator: int) -> Frame:
-        variables = self.variables(self.take())
+        variables = self._bind_variables(self.variables(self.take()))
         if not variables:
             raise InputError("a quantifier needs at least one variable")
-        self._bind(variables)
-        self._variables += variables.values()
-        return [_Step(self._end_quantifier, (operator, tuple(variables.values())))]
+        return [_Step(self._end_quantifier, (operator, variables))]
 
     def _end_quantifier(self, data: tuple[int, Operands], body: Term) -> Term:
         operator, variables = data

@@ -56,7 +56,8 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     alike = (name for name in known if abs(len(name) - len(word)) <= 2)
     likely = nsmallest(200, alike, key=lambda name: len(letters.symmetric_difference(name)))
     same = [name for name in likely if name.lower() == word.lower()]
-    return next(iter(same or get_close_matches(word, likely, n=1, cutoff=0.65)), None)
+    close = same or get_close_matches(word, likely, n=3, cutoff=0.65)
+    return next((name for name in close if name.startswith(word)), close[0] if close else None)
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> str:

@@ -26,26 +26,23 @@ from typing import Any, TextIO, TypeAlias
 from pysmt import operators as op
 from pysmt.smtlib.annotations import Annotations
 from pysmt.smtlib.script import SmtLibCommand, SmtLibScript
-from pysmt.typing import BOOL, INT, REAL, FunctionType
+from pysmt.typing import BOOL, INT, REAL
 
 from smtpb.errors import InputError
-from smtpb.frontend import sorts
+from smtpb.frontend import declarations, sorts
 from smtpb.frontend.expressions import Expressions
-from smtpb.frontend.macros import Macro
 from smtpb.frontend.names import mention, nearest, printable, unknown, unquote
 from smtpb.frontend.operators.builder import Builder, Misuse
-from smtpb.frontend.operators.core import application
 from smtpb.frontend.reader import expected
 from smtpb.frontend.source import text_chunks
 from smtpb.frontend.stock import SmtLibParser
-from smtpb.frontend.symbols import Redefinition, SortMaker, Symbols
+from smtpb.frontend.symbols import Redefinition, Symbols, Taken
 from smtpb.frontend.tokens import Tokens
 from smtpb.options import Options
 from smtpb.terms import Sort, Term, Terms
 
 Arguments: TypeAlias = tuple[Any, ...]
 
-_MAX_SORT_ARITY = 1000
 _WITHOUT_ARGUMENTS = (
     *("get-model", "get-assertions", "get-assignment", "get-unsat-core", "get-unsat-assumptions"),
     *("get-objectives", "exit"),
@@ -80,17 +77,17 @@ class Parser(SmtLibParser):
         self.start = 0  # the mark of the latest command
         self._name_mark = 0
         self._reset()
-        self._readers: dict[str, Callable[[], Arguments]] = {
+        self._readers: dict[str, Callable[[], Arguments | None]] = {
             "assert": self._assert,
             "assert-soft": self._assert_soft,
             "minimize": self._objective,
             "maximize": self._objective,
-            "declare-const": lambda: self._declare(constant=True),
-            "declare-fun": lambda: self._declare(constant=False),
-            "define-const": lambda: self._define(constant=True),
-            "define-fun": lambda: self._define(constant=False),
-            "declare-sort": self._declare_sort,
-            "define-sort": self._define_sort,
+            "declare-const": lambda: declarations.declare(self.read, constant=True),
+            "declare-fun": lambda: declarations.declare(self.read, constant=False),
+            "define-const": lambda: declarations.define(self.read, constant=True),
+            "define-fun": lambda: declarations.define(self.read, constant=False),
+            "declare-sort": lambda: declarations.declare_sort(self.read),
+            "define-sort": lambda: declarations.define_sort(self.read),
             "check-sat": lambda: self._marked_terms("(", BOOL),
             "check-sat-assuming": lambda: self._closed(*self._marked_terms(self._take(), BOOL)),
             "check-sat-using": self._ignore,
@@ -146,7 +143,7 @@ class Parser(SmtLibParser):
                 reader = readers.get(name)
                 if reader is None:
                     raise self._no_command(name)
-                arguments = reader()
+                arguments = reader() or ()
             except StopIteration:
                 cut_short = self.tokens.error("the input ends inside this command", self.start)
                 raise self._rejection(name, cut_short) from None
@@ -174,6 +171,8 @@ class Parser(SmtLibParser):
         if isinstance(error, Misuse):
             mark = tokens.opener(tokens.mark())
             error = tokens.error(f"{mention(self._operator_at(mark))} {error.cause}", mark)
+        elif isinstance(error, Taken) and name.startswith(("declare-", "define-")):
+            error = tokens.error(error.cause, self._name_mark + 1)
         elif error.line is None:
             error = tokens.error(error.cause)
         rejected = Rejected(error.cause, error.line, error.column)
@@ -251,64 +250,8 @@ class Parser(SmtLibParser):
                 raise expected(":weight or :id", token)
         return term, mark, weight, group
 
-    def _add(self, name: str, meaning: Any, symbol: Term | None = None) -> Arguments:
-        try:
-            self.symbols.add(name, meaning, symbol)
-        except InputError as error:
-            raise type(error)(error.cause, *self.tokens.place(self._name_mark + 1)) from None
-        return ()
-
-    def _declare(self, constant: bool) -> Arguments:
-        read, take = self.read, self._take
-        name = read.name(take())
-        domain = () if constant else read.sorts(take())
-        sort = read.sort(take())
-        read.close()
-        symbol = self.terms.symbol(unquote(name), FunctionType(sort, domain) if domain else sort)
-        return self._add(name, application(symbol) if domain else symbol, symbol)
-
-    def _define(self, constant: bool) -> Arguments:
-        read, take = self.read, self._take
-        name = read.name(take())
-        parameters = {} if constant else read.variables(take())
-        body = read.body(parameters, read.sort(take()))
-        read.last_named = None
-        read.close()
-        return self._add(name, Macro(tuple(parameters.values()), body) if parameters else body)
-
-    def _declare_sort(self) -> Arguments:
-        name = self.read.name(self._take())
-        arity = self._optional_numeral(0)
-        if arity > _MAX_SORT_ARITY:
-            raise InputError(f"a sort takes at most {_MAX_SORT_ARITY} arguments")
-        maker = SortMaker(arity, lambda *given: sorts.declared_sort(unquote(name), given))
-        self.symbols.add_sort(name, maker)
-        return ()
-
-    def _define_sort(self) -> Arguments:
-        read, take = self.read, self._take
-        name = read.name(take())
-        names = [read.name(item) for item in read.items(take())]
-        formal = [sorts.sort_parameter(position) for position in range(len(names))]
-        body = read.sort(take(), dict(zip(names, formal)))
-        read.close()
-
-        def make(*given: Sort) -> Sort:
-            return sorts.substitute(body, dict(zip(formal, given)))
-
-        self.symbols.add_sort(name, SortMaker(len(names), make))
-        return ()
-
-    def _optional_numeral(self, default: int) -> int:
-        token = self._take()
-        if token == ")":
-            return default
-        value = self.read.natural(token)
-        self.read.close()
-        return value
-
     def _levels(self, change: Callable[[int], None]) -> Arguments:
-        count = self._optional_numeral(1)
+        count = self.read.last_numeral(1)
         change(count)
         return (count,)
 

@@ -97,6 +97,15 @@ class Reader:
             raise expected("a numeral", token)
         return parse_integer(token)
 
+    def last_numeral(self, default: int) -> int:
+        """A numeral that may be left out, and the parenthesis after it."""
+        token = self.take()
+        if token == ")":
+            return default
+        value = self.natural(token)
+        self.close()
+        return value
+
     def literal(self, token: str) -> Term | None:
         if _is_integer(token):
             return self.builder.number(parse_integer(token))
@@ -144,13 +153,11 @@ class Reader:
             raise InputError(f"the sort {mention(name)} takes {maker.arity} arguments, not {arity}")
         return maker
 
-    def variables(self, token: str) -> dict[str, Term]:
+    def variables(self, token: str) -> list[tuple[str, Term]]:
         """A list of names with sorts, each as a fresh symbol that nothing can capture."""
-        variables: dict[str, Term] = {}
+        variables = []
         for item in self.items(token):
             name = self.name(self.first(item))
-            if name in variables:
-                raise InputError(f"{mention(name)} is bound twice")
-            variables[name] = self.builder.terms.fresh(self.sort(self.take()))
+            variables.append((name, self.builder.terms.fresh(self.sort(self.take()))))
             self.close()
         return variables

@@ -20,7 +20,11 @@ _BUILT_IN = {"(" + name: operator for name, operator in OPERATORS.items()}
 _CORE = frozenset(("and", "or", "not", "=>", "xor", "=", "distinct", "ite"))
 
 
-class Redefinition(InputError):
+class Taken(InputError):
+    """A name is in use already."""
+
+
+class Redefinition(Taken):
     """A name was given a second meaning, so later commands may mean either."""
 
 
@@ -58,7 +62,7 @@ class Symbols:
             self._remove(self._lapsed.pop((False, name), []))
         if name in self.constants or self.functions.get(head) is not _BUILT_IN.get(head):
             same = symbol is not None and self.declared.get(name) is symbol
-            raise (InputError if same else Redefinition)(f"{mention(name)} is already declared")
+            raise (Taken if same else Redefinition)(f"{mention(name)} is already declared")
         if name in _CORE:
             raise Redefinition(f"{mention(name)} is built in")
         if isinstance(meaning, Term):

@@ -27,12 +27,14 @@ DEEP = 100_000
         "(define-fun a () Int 1)(define-fun f ((a Int)) Int a)(assert (= (f 2) 2))",
         "(push)(define-fun a () Int 1)(pop)(define-fun a () Int 2)(assert (= a 2))",
         "(push)(declare-const a Int)(pop)(declare-const a Bool)(assert (not a))",
+        "(define-fun f ((a Int) (a Int)) Int a)(assert (let ((a 1) (a 2)) (= (f 1 a) 2)))",
         "(declare-const |1| Int)(assert (= (+ |1| 1) 1))",
         "(set-logic QF_BV)(assert (= (div 3 2) 1))",
         "(set-logic QF_LIA)(assert ((_ at-least 1) true false))",
         "(assert (and (! (< 1 2) :named less) less))",
         "(define-const c Int 3)\r\n(assert (= c 3))\r\n",
-        "(declare-const x Int)(define-fun f ((y Int)) Int (+ x y))(assert (let ((x 5)) (= (f x) 5)))",
+        "(declare-const x Int)(define-fun f ((y Int)) Int (+ x y))"
+        "(assert (let ((x 5)) (= (f x) 5)))",
         "(define-fun f ((x Int) (y Int)) Int (- x y))"
         "(define-fun g ((y Int) (x Int)) Int (f y x))(assert (= (g 5 3) (f 3 1)))",
         "(push)(define-fun abs ((x Int)) Int 0)(pop)(assert (= (abs -2) 2))",
@@ -64,7 +66,6 @@ def test_names_mean_what_the_standard_says(text):
         ("(define-fun f () Bool (+ 1 2))", 23, "expected a term of sort Bool, not Int"),
         ("(assert (count 1))", 9, "'count' is a constant and takes no arguments"),
         ("(assert true true)", 14, "expected ')', not 'true'"),
-        ("(assert (let ((a 1) (a 2)) true))", 21, "'a' is bound twice"),
         ("(assert (and (let ((a true)) a) a))", 33, "unknown constant 'a'"),
         ("(declare-const count Int)", 16, "'count' is already declared"),
         ("(assert (and true", 1, "the input ends inside this command"),
