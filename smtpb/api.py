@@ -24,7 +24,10 @@ from smtpb.terms import Term, Terms
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`model` gives each symbol's value by name after `sat`; `reason` explains `unknown`."""
+    """`model` gives each symbol's value by name after `sat`.
+
+    `reason` explains `unknown`, and says when the answer is Z3's or Z3 could not confirm it.
+    """
 
     status: Status
     model: dict[str, Any] | None = None
@@ -59,10 +62,11 @@ def solve(source: str | os.PathLike[str] | FNode, options: Options | None = None
     left = options.timeout and max(options.timeout - (monotonic() - started), 0.0)
     with closing(session):
         outcome = session.check(timeout=left)
-    if outcome.status != "sat":
-        return Result(status=outcome.status, reason=outcome.reason)
+    reason = "; ".join(filter(None, (outcome.reason, outcome.remark)))
+    if outcome.model is None:
+        return Result(status=outcome.status, reason=reason)
     model = {name: _plain(session.value(term)) for name, term in symbols.items()}
-    return Result(status="sat", model=model)
+    return Result(status="sat", model=model, reason=reason)
 
 
 def _load(source: object, options: Options) -> tuple[Session, dict[str, Term]]:

@@ -30,6 +30,8 @@ def solve_opb(path: str, options: Options, stats: Stats, timeout: float | None) 
     left = None if timeout is None else max(timeout - (monotonic() - started), 0.0)
     with closing(loaded.session) as session:
         outcome = session.check(timeout=left)
+    if outcome.remark:
+        print(f"smtpb: {printable(outcome.remark)}", file=sys.stderr)
     if outcome.status == "unknown":
         return _give_up(outcome.reason)
     print("s SATISFIABLE" if outcome.status == "sat" else "s UNSATISFIABLE")

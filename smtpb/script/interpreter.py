@@ -127,7 +127,9 @@ class Interpreter:
             self._give_up(outcome.reason)
         else:
             self._reply(outcome.status)
-        if outcome.status == "sat" and self._print_models:
+        if outcome.remark:
+            _write(sys.stderr, f"smtpb: {printable(outcome.remark)}")
+        if outcome.model is not None and self._print_models:
             self._reply(queries.model())
         self.clock.renew()
 
