@@ -1,0 +1,1 @@
+"""Encodings of sums whose weights are all 1."""

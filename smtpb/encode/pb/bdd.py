@@ -1,0 +1,178 @@
+"""The reduced decision diagram: a node says that the summands from its level on fit in a room.
+
+Each node is stored with the whole interval of rooms that it stands for, so it is built once and
+serves every bound. A node has a clause for each distinct child: two for a literal. There are at
+most n * bound nodes, and far fewer for repeated weights or powers of two. GAC. Abío, Nieuwenhuis,
+Oliveras, Rodríguez-Carbonell and Mayer-Eichberger, "A new look at BDDs for pseudo-Boolean
+constraints" (2012), and for integers Abío and Stuckey, "Encoding linear constraints into SAT"
+(2014).
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+from math import gcd
+
+from smtpb.encode.cnf import Cnf, unless
+from smtpb.encode.encoding import Encoding
+from smtpb.encode.summands import Sum
+from smtpb.problem import FALSE, TRUE
+
+Shape = tuple[tuple[int, ...], ...]  # the values of each summand
+Edges = list[tuple[int, int]]  # the index of a value, -1 for zero, and the node that it leads to
+
+_NEVER, _ALWAYS = 0, 1
+_MOST_CACHED_LEVELS = 40
+
+
+class Diagram:
+    """The nodes for a shape of sum, whatever its literals."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.shape = shape
+        self.rests = list(accumulate([values[-1] for values in shape[::-1]], initial=0))[::-1]
+        # The level of each node, the least room for which it stands, and its edges.
+        self.nodes: list[tuple[int, int, Edges]] = [(len(shape), -1, []), (len(shape), 0, [])]
+        far = self.rests[0] + 1
+        # For each level, where its intervals start, and for each its end and its node.
+        self._starts = [[-far, rest] for rest in self.rests]
+        self._intervals = [[(-1, _NEVER), (2 * far, _ALWAYS)] for _ in self.rests]
+
+    def root(self, bound: int, limit: int | None = None) -> int | None:
+        """The node for `sum <= bound`, or None if it takes more than `limit` new edges."""
+        shape, nodes, starts, intervals = self.shape, self.nodes, self._starts, self._intervals
+        end, node = intervals[0][bisect_right(starts[0], bound) - 1]
+        if bound <= end:
+            return node
+        work = 0
+        stack: list[tuple[int, int, int, int, int, Edges]] = [(0, bound, -1, 0, self.rests[0], [])]
+        while stack:
+            level, room, index, low, high, edges = stack.pop()
+            values, below, known = shape[level], starts[level + 1], intervals[level + 1]
+            while index < len(values):
+                value = values[index] if index >= 0 else 0
+                place = bisect_right(below, room - value) - 1
+                end, node = known[place]
+                if room - value > end:
+                    stack.append((level, room, index, low, high, edges))
+                    stack.append((level + 1, room - value, -1, 0, self.rests[level + 1], []))
+                    break
+                if below[place] + value > low:
+                    low = below[place] + value
+                if end + value < high:
+                    high = end + value
+                if not edges or edges[-1][1] != node:
+                    edges.append((index, node))
+                index = index + 1 if node != _NEVER else len(values)
+            else:
+                if len(edges) > 1:
+                    node = len(nodes)
+                    nodes.append((level, low, edges))
+                place = bisect_right(starts[level], low)
+                starts[level].insert(place, low)
+                intervals[level].insert(place, (high, node))
+                work += len(edges)
+                if limit is not None and work > limit:
+                    return None
+        return node
+
+    def below(self, root: int, known: dict[int, int]) -> list[int]:
+        """The nodes that `root` leads to, itself first, up to those that are `known`."""
+        found = [] if root in known else [root]
+        seen = {root}
+        for node in found:
+            for _, child in self.nodes[node][2]:
+                if child not in seen and child not in known:
+                    seen.add(child)
+                    found.append(child)
+        return found
+
+
+_cached_diagram = lru_cache(maxsize=256)(Diagram)
+
+
+class Bdd(Encoding):
+    name = "bdd"
+
+    def __init__(self, cnf: Cnf, summands: Sum, cap: int) -> None:
+        super().__init__(cnf, summands, cap)
+        self.cap = self.total
+        shape = tuple([values for values, _ in summands])
+        small = len(shape) <= _MOST_CACHED_LEVELS and self.total < 1 << 10
+        self._diagram = _cached_diagram(shape) if small else Diagram(shape)
+        self._literals = {_NEVER: FALSE, _ALWAYS: TRUE}
+        self._pending: tuple[int, list[int]] | None = None
+
+    def size(self, bound: int, limit: int) -> int:
+        root = self._diagram.root(bound, limit)
+        if root is None:
+            return limit + 1
+        self._pending = bound, self._diagram.below(root, self._literals)
+        nodes = self._diagram.nodes
+        return 1 + sum([len(nodes[node][2]) for node in self._pending[1]])
+
+    def at_most(self, bound: int, guard: int) -> None:
+        root = self._diagram.root(bound)
+        assert root is not None
+        if self._pending is not None and self._pending[0] == bound:
+            self._write(self._pending[1])
+        else:
+            self._write(self._diagram.below(root, self._literals))
+        self._pending = None
+        self.cnf.add((*unless(guard), self._literals[root]))
+
+    def _write(self, fresh: list[int]) -> None:
+        nodes, literal_of, add = self._diagram.nodes, self._literals, self.cnf.add
+        inputs = [literals for _, literals in self.summands]
+        inner = []
+        for node in fresh:
+            level, _, edges = nodes[node]
+            if edges[0][1] == _ALWAYS and edges[1][1] == _NEVER:
+                literal_of[node] = -inputs[level][edges[1][0]]
+            else:
+                inner.append(node)
+        variables = self.cnf.new_variables(len(inner))
+        literal_of.update(zip(inner, variables))
+        for node, variable in zip(inner, variables):
+            level, _, edges = nodes[node]
+            literals = inputs[level]
+            for index, child in edges:
+                if child == _NEVER:
+                    add((-variable, -literals[index]))
+                elif index >= 0:
+                    add((-variable, -literals[index], literal_of[child]))
+                elif child != _ALWAYS:
+                    add((-variable, literal_of[child]))
+
+
+def most_edges(summands: Sum, lower: int, upper: int) -> int:
+    """A quick ceiling on the edges of the diagrams for the bounds from `lower` to `upper`."""
+    shape = [values for values, _ in summands]
+    before, after = _spreads(shape), _spreads(shape[::-1])[:0:-1]
+    edges = 0
+    for values, (done, step, count), (rest, rest_step, rest_count) in zip(shape, before, after):
+        span = min(upper, rest) - max(0, lower - done)
+        width = min(count, rest_count, span // max(step, rest_step) + 2)
+        edges += max(width, 0) * (len(values) + 1)
+    return edges
+
+
+def _spreads(shape: Sequence[tuple[int, ...]]) -> list[tuple[int, int, int]]:
+    """For each prefix: its total, its common divisor, and a ceiling on how many sums it has."""
+    spreads = [(0, 0, 1)]
+    total = step = run = 0
+    count = count_before_run = 1
+    previous = None
+    for values in shape:
+        total += values[-1]
+        step = gcd(step, *values)
+        if values == previous and len(values) == 1:
+            run += 1
+        else:
+            previous, run, count_before_run = values, len(values), count
+        count = min(count_before_run * (run + 1), total // step + 1, 1 << 40)
+        spreads.append((total, step, count))
+    return spreads
