@@ -1,0 +1,1 @@
+"""Differential testing: smtpb against another solver, on files or generated problems."""

@@ -1,0 +1,63 @@
+"""Where tasks run: in this process, on local cores, or on a Dask cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+
+from smtpb.difftest.records import Result, Task
+from smtpb.difftest.worker import perform, perform_in_helper, stop_helpers
+from smtpb.errors import InputError
+
+Results = Generator[Result, None, None]
+
+_TASKS_PER_THREAD = 4  # enough in flight that no worker waits, and few enough to hold in memory
+
+
+def run_locally(tasks: Iterator[Task], jobs: int) -> Results:
+    if jobs == 1:
+        yield from map(perform, tasks)
+        return
+    pool = ThreadPoolExecutor(jobs)
+    pending: set[Future[Result]] = set()
+    try:
+        while True:
+            more = islice(tasks, jobs * _TASKS_PER_THREAD - len(pending))
+            pending |= {pool.submit(perform_in_helper, task) for task in more}
+            if not pending:
+                return
+            done, pending = wait(pending, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop_helpers()
+
+
+def run_on_cluster(tasks: Iterator[Task], address: str) -> Results:
+    """Dask runs a lost worker's tasks again, and each future is collected once."""
+    from distributed import Client, KilledWorker, as_completed
+
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+    with client:
+        pending = as_completed(loop=client.loop)
+        names: dict[str, str] = {}
+        while True:
+            window = _TASKS_PER_THREAD * max(2, sum(client.nthreads().values()))
+            for task in islice(tasks, max(0, window - len(names))):
+                future = client.submit(perform_in_helper, task, pure=False)
+                names[future.key] = task.name
+                pending.add(future)
+            if not names:
+                return
+            for future in pending.next_batch():
+                name = names.pop(future.key)
+                try:
+                    yield future.result()
+                except KilledWorker:
+                    yield Result.without_run(name, "every worker that took this task died")
+                except Exception as error:
+                    raise InputError(f"the cluster failed on {name}: {error!r}") from None

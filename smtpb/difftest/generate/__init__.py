@@ -1,0 +1,1 @@
+"""Small random SMT-LIB scripts, the same for the same seed."""

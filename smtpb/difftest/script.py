@@ -1,0 +1,139 @@
+"""A script cut down to what bears on its answers, and written out so that replies can be read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from smtpb.difftest import sexpr
+from smtpb.difftest.sexpr import Sexpr
+
+END_OF_CHECK = "smtpb-diff-end-of-check"
+CHECKS = ("check-sat", "check-sat-assuming")
+OBJECTIVES = ("minimize", "maximize", "assert-soft")
+DECLARATIONS = ("declare-const", "declare-fun")
+
+_ONLY_PRINT = ("get-", "echo", "eval", "set-info", "simplify", "apply", "display", "help", "labels")
+_GLOBAL_DECLARATIONS = (":global-declarations", ":global-decls")
+_PRIORITY = ":opt.priority"
+_PRODUCE_MODELS = "(set-option :produce-models true)"
+_PB_RELATIONS = {"at-most": "<=", "at-least": ">=", "pble": "<=", "pbge": ">=", "pbeq": "="}
+
+
+class Command(NamedTuple):
+    name: str
+    subject: str  # the first argument, if it is a token
+    text: str
+
+
+class Check(NamedTuple):
+    command: Command
+    in_force: list[Command]
+
+    @property
+    def optimises(self) -> bool:
+        return any(command.name in OBJECTIVES for command in self.in_force)
+
+
+class Script:
+    """Raises `InputError` if the parentheses of `text` do not match."""
+
+    def __init__(self, text: str) -> None:
+        self.commands = list(_commands(text))
+        self.optimises = [check.optimises for check in self.checks()]
+        priorities = (c.text for c in self.commands if c.subject == _PRIORITY)
+        self.is_lexicographic = all(text.endswith(" lex)") for text in priorities)
+
+    def checks(self) -> Iterator[Check]:
+        """Each check with the commands in force at it. That list is valid until the next check."""
+        stack: list[Command] = []
+        marks: list[tuple[int, int]] = []  # the depth before each push, and the stack's length
+        depth, names_are_global = 0, False
+        for command in self.commands:
+            name = command.name
+            if name in CHECKS:
+                yield Check(command, stack)
+            elif name == "push":
+                marks.append((depth, len(stack)))
+                depth += _levels(command)
+            elif name in ("pop", "reset-assertions", "reset"):
+                before, length = depth, len(stack) if name == "pop" else 0
+                depth = max(0, depth - _levels(command)) if name == "pop" else 0
+                while marks and before > depth:
+                    before, pushed_at = marks.pop()
+                    length = min(length, pushed_at)
+                if before < depth:
+                    marks.append((before, length))
+                names_are_global &= name != "reset"
+                names = [c for c in stack[length:] if c.name.startswith(("declare", "define"))]
+                stack[length:] = names if names_are_global else []
+            elif command.subject in _GLOBAL_DECLARATIONS:
+                names_are_global = command.text.endswith(" true)")
+            elif name not in ("set-option", "set-logic"):
+                stack.append(command)
+
+    def for_smtpb(self) -> list[str]:
+        """One piece of text for each check, which asks for its model and ends in a marker."""
+        return self._pieces(self.commands)
+
+    def for_other(self, native_pb: bool) -> list[str]:
+        """The same for a solver that needs a logic, and may lack or mishandle PB operators."""
+        portable = [_without_pb(command) for command in self.commands]
+        commands = self.commands if native_pb else portable
+        if portable != self.commands or all(c.name != "set-logic" for c in commands):
+            options = [c for c in commands if c.subject in _GLOBAL_DECLARATIONS]
+            rest = [c for c in commands if c.name != "set-logic" and c not in options]
+            commands = [*options, Command("set-logic", "ALL", "(set-logic ALL)"), *rest]
+        return self._pieces(commands)
+
+    def _pieces(self, commands: list[Command]) -> list[str]:
+        pieces: list[str] = []
+        lines = [_PRODUCE_MODELS]
+        for command in commands:
+            lines.append(command.text)
+            if command.name == "reset":
+                lines.append(_PRODUCE_MODELS)
+            elif command.name in CHECKS:
+                if self.optimises[len(pieces)]:
+                    lines.append("(get-objectives)")
+                pieces.append("\n".join([*lines, "(get-model)", f'(echo "{END_OF_CHECK}")\n']))
+                lines = []
+        return pieces
+
+
+def _commands(text: str) -> Iterator[Command]:
+    for expression in sexpr.read(text):
+        name = sexpr.head(expression)
+        subject = sexpr.head(expression[1:2]) if name else ""
+        if name == "exit":
+            return
+        if name == "check-sat-using":
+            yield Command("check-sat", "", "(check-sat)")
+        elif name == "set-option" and subject not in (*_GLOBAL_DECLARATIONS, _PRIORITY):
+            continue
+        elif not name.startswith(_ONLY_PRINT):
+            yield Command(name, subject, sexpr.write(expression))
+
+
+def _levels(command: Command) -> int:
+    return int(command.subject[:18]) if command.subject.isdecimal() else 1
+
+
+def _without_pb(command: Command) -> Command:
+    if "(_ pb" not in command.text and "(_ at-" not in command.text:
+        return command
+    expression = next(sexpr.read(command.text))
+    for node in sexpr.lists(expression):
+        if node and sexpr.head(node[0]) == "_" and sexpr.head(node[0][1:]) in _PB_RELATIONS:
+            node[:] = _ite_sum(node)
+    return command._replace(text=sexpr.write(expression))
+
+
+def _ite_sum(application: list[Sexpr]) -> list[Sexpr]:
+    (_, name, *numbers), *literals = application
+    if name.startswith("at-"):
+        numbers += ["1"] * len(literals)
+    if len(numbers) != 1 + len(literals):
+        return application  # malformed, and for the solver to refuse
+    summands = [["ite", literal, weight, "0"] for literal, weight in zip(literals, numbers[1:])]
+    return [_PB_RELATIONS[name], ["+", "0", *summands], numbers[0]]

@@ -1,0 +1,74 @@
+"""Running each side on a script."""
+
+from __future__ import annotations
+
+import os
+import pkgutil
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from tempfile import NamedTemporaryFile
+from typing import Any
+
+import smtpb
+from smtpb.difftest.process import Limits, Run, run_forked
+
+
+def run_smtpb(pieces: list[str], flags: Sequence[str], limits: Limits) -> Run:
+    _import_smtpb()
+    with _saved(pieces) as path:
+        return run_forked(lambda: _be_smtpb([*flags, path]), limits)
+
+
+def run_other(pieces: list[str], command: Sequence[str], limits: Limits) -> Run:
+    """Run `command` with a file as its last argument, or Z3's library if it is empty."""
+    if not command:
+        context = _z3_context()
+        return run_forked(lambda: _be_z3(context, pieces), limits)
+    with _saved(pieces) as path:
+        return run_forked(lambda: os.execvp(command[0], [*command, path]), limits)
+
+
+@contextmanager
+def _saved(pieces: list[str]) -> Iterator[str]:
+    with NamedTemporaryFile("w", encoding="utf-8", prefix="smtpb-", suffix=".smt2") as file:
+        file.writelines(pieces)
+        file.flush()
+        yield file.name
+
+
+@cache
+def _import_smtpb() -> None:
+    """Import now what smtpb imports on demand, so that no run has to."""
+    for module in pkgutil.walk_packages(smtpb.__path__, "smtpb."):
+        if not module.name.endswith("__main__") and not module.name.startswith(__package__):
+            with suppress(ImportError):
+                import_module(module.name)
+
+
+def _be_smtpb(arguments: list[str]) -> None:
+    sys.argv = ["smtpb", *arguments]
+    import_module("smtpb.cli").run()
+
+
+@cache
+def _z3_context() -> Any:
+    """A context that only children use, each its own untouched copy."""
+    import z3
+
+    context = z3.Context()
+    z3.Z3_eval_smtlib2_string(context.ref(), "")
+    return context
+
+
+def _be_z3(context: Any, pieces: list[str]) -> None:
+    import z3
+
+    for piece in pieces:
+        try:
+            reply = z3.Z3_eval_smtlib2_string(context.ref(), piece)
+        except z3.Z3Exception as error:  # it carries the replies, `(error` among them
+            reply = error.value
+        print(reply.decode(errors="replace") if isinstance(reply, bytes) else reply, flush=True)
