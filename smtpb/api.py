@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from contextlib import closing
 from dataclasses import dataclass
@@ -51,7 +52,17 @@ def solve(source: str | os.PathLike[str] | FNode, options: Options | None = None
 
     A script is read up to its first check. Raises `InputError` for bad input.
     """
-    options, started = options or Options(), monotonic()
+    collecting = gc.isenabled()
+    gc.disable()  # it would re-read the growing heap of terms many times, and free nothing
+    try:
+        return _solve(source, options or Options())
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _solve(source: object, options: Options) -> Result:
+    started = monotonic()
     try:
         with time_limit(options.timeout):
             session, symbols = _load(source, options)

@@ -71,5 +71,9 @@ def _run_script(path: str, options: Options, stats: Stats, clock: Clock, models:
         chunks = stream_chunks(cast(BufferedIOBase, sys.stdin.buffer), options.max_input)
     if path == "-" or is_stream(path):
         chunks = clock.without_waits(chunks)
-    _last_run[:] = [Interpreter(chunks, options, stats, clock, models)]
-    return _last_run[0].run()
+    interpreter = Interpreter(chunks, options, stats, clock, models)
+    _last_run[:] = [interpreter]
+    status = interpreter.run()
+    if path != "-" and interpreter.finished and not (status or interpreter.checks):
+        print("smtpb: warning: the file has no (check-sat)", file=sys.stderr)
+    return status

@@ -20,7 +20,7 @@ from smtpb.frontend.numerals import format_integer
 from smtpb.frontend.operators import INDEXED
 from smtpb.frontend.operators.builder import Builder, Misuse, Operands, Operator
 from smtpb.frontend.operators.core import constant_array
-from smtpb.frontend.reader import Reader, expected, not_known
+from smtpb.frontend.reader import Reader, expected
 from smtpb.frontend.sorts import sort_text
 from smtpb.frontend.symbols import Symbols
 from smtpb.frontend.tokens import Tokens
@@ -151,7 +151,7 @@ class Expressions(Reader):
             raise InputError(f"{mention(token)} is a function and needs arguments")
         if not is_symbol(token) and token[0] != '"':
             raise expected("a term", token)
-        raise not_known("constant", token, [*filter(is_symbol, self.symbols.constants)])
+        raise self.not_known("constant", token, filter(is_symbol, self.symbols.constants))
 
     def _word(self) -> Term:
         """The rest of `(_ bv5 8)`."""
@@ -160,7 +160,7 @@ class Expressions(Reader):
         by_width = self._words.get(value)
         if by_width is None:
             if not (value.startswith("bv") and value[2:].isdigit()):
-                raise not_known("indexed constant", value, [])
+                raise self.not_known("indexed constant", value)
             by_width = self._words[value] = {}
         width = next(stream)
         term = by_width.get(width)
@@ -180,13 +180,13 @@ class Expressions(Reader):
             raise InputError(f"{mention(name)} is a constant and takes no arguments")
         if name in INDEXED:
             raise InputError(f"{mention(name)} needs indices, as in ((_ {name} 1 ...) ...)")
-        raise not_known("function", name, [head[1:] for head in self.symbols.functions])
+        raise self.not_known("function", name, (head[1:] for head in self.symbols.functions))
 
     def _compound_operator(self, kind: str) -> Operator:
         if kind == "_":
             return self._indexed_operator(self.take())
         if kind != "as":
-            raise not_known("function", kind, []) if kind == "lambda" else expected("'_'", kind)
+            raise self.not_known("function", kind) if kind == "lambda" else expected("'_'", kind)
         name = self.name(self.take())
         sort = self.sort(self.take())
         self.close()
@@ -197,7 +197,7 @@ class Expressions(Reader):
 
     def _indexed_operator(self, name: str) -> Operator:
         if name not in INDEXED:
-            raise not_known("indexed function", name, list(INDEXED))
+            raise self.not_known("indexed function", name, INDEXED)
         spelled = [name]
         for token in self.tokens.stream:
             if token == ")":

@@ -6,7 +6,7 @@ A method with a `token` parameter reads the piece that starts with that token, a
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from pysmt.typing import REAL
@@ -23,6 +23,7 @@ from smtpb.terms import Sort, Term
 _is_integer = re.compile(r"-?[0-9]+").fullmatch
 _is_decimal = re.compile(r"-?[0-9]+\.[0-9]*").fullmatch
 _is_word = re.compile(r"#b[01]+|#x[0-9a-fA-F]+").fullmatch
+_SUGGESTIONS = 20  # each looks at every name, so there cannot be one for every error
 _OTHER_THEORIES = {
     "strings and sequences": r'".*|String|RegLan|RegEx|Seq|Unicode|char|(str|re|seq|int)\..*',
     "floating-point numbers": r"Float(16|32|64|128|ingPoint)|RoundingMode|fp(\..*)?|to_fp.*"
@@ -31,13 +32,6 @@ _OTHER_THEORIES = {
     "sets and higher-order functions": r"Set|(set|bag)\..*|lambda|map|as-array|->",
     "conversions from reals": r"to_int|is_int",
 }
-
-
-def not_known(kind: str, name: str, known: list[str]) -> InputError:
-    for theory, pattern in _OTHER_THEORIES.items():
-        if re.fullmatch(pattern, name, re.DOTALL):
-            return InputError(f"{mention(name)}: {theory} are not supported")
-    return InputError(unknown(kind, name, known))
 
 
 def expected(what: str, token: str) -> InputError:
@@ -50,6 +44,14 @@ class Reader:
         self.take = tokens.take
         self.symbols = symbols
         self.builder = builder
+        self._unknown_names = 0
+
+    def not_known(self, kind: str, name: str, known: Iterable[str] = ()) -> InputError:
+        for theory, pattern in _OTHER_THEORIES.items():
+            if re.fullmatch(pattern, name, re.DOTALL):
+                return InputError(f"{mention(name)}: {theory} are not supported")
+        self._unknown_names += 1
+        return InputError(unknown(kind, name, known if self._unknown_names <= _SUGGESTIONS else ()))
 
     def close(self) -> None:
         if (token := self.take()) != ")":
@@ -127,12 +129,12 @@ class Reader:
         name = self.first(token)
         if name == "_":
             if (name := self.take()) != "BitVec":
-                raise not_known("indexed sort", name, ["BitVec"])
+                raise self.not_known("indexed sort", name, ["BitVec"])
             sort = self.builder.word_sort(self.natural(self.take()))
             self.close()
             return sort
         if name not in self.symbols.sorts:
-            raise not_known("sort", name, list(self.symbols.sorts))
+            raise self.not_known("sort", name, self.symbols.sorts)
         arguments = self.sorts("(", parameters, depth + 1)
         return self._sort_maker(name, len(arguments)).make(*arguments)
 
@@ -148,7 +150,7 @@ class Reader:
     def _sort_maker(self, name: str, arity: int) -> SortMaker:
         maker = self.symbols.sorts.get(name)
         if maker is None:
-            raise not_known("sort", self.name(name), list(self.symbols.sorts))
+            raise self.not_known("sort", self.name(name), self.symbols.sorts)
         if maker.arity != arity:
             raise InputError(f"the sort {mention(name)} takes {maker.arity} arguments, not {arity}")
         return maker

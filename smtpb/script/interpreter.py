@@ -6,6 +6,7 @@ could have changed becomes `unknown`.
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from typing import TextIO
@@ -25,6 +26,7 @@ from smtpb.terms import Terms
 
 ANSWERED, BAD_INPUT, FAILED_CHECK = 0, 1, 3
 
+_CHECKS_PER_COLLECTION = 4
 _LEVEL_COMMANDS = ("push", "pop", "reset", "reset-assertions")
 # Without one of these, a command that relies on it is itself rejected.
 _HARMLESS = (
@@ -47,6 +49,8 @@ class Interpreter:
         self.queries = Queries(self.parser, self.session)
         self.clock = clock
         self.status = ANSWERED
+        self.checks = 0
+        self.finished = False  # whether the whole script was read
         self._print_models = print_models
         self._print_success = False
         self._changes: dict[str, Callable[..., None]] = stack_commands(self.session)
@@ -58,6 +62,7 @@ class Interpreter:
                 self.clock.start()
                 while not self._run_until_error():
                     pass
+                self.finished = True
             finally:
                 self.clock.stop()
         except TimeUp:
@@ -113,6 +118,8 @@ class Interpreter:
                     self._reset()
         except (InputError, Undecided) as error:
             self._error(self.parser.tokens.error(str(error), self.parser.start))
+        except MemoryError:
+            self._error(self.parser.tokens.error("out of memory", self.parser.start))
 
     def _check(self, *assumptions: Marked) -> None:
         queries = self.queries
@@ -132,6 +139,11 @@ class Interpreter:
         if outcome.model is not None and self._print_models:
             self._reply(queries.model())
         self.clock.renew()
+        self.checks += 1
+        if self.checks % _CHECKS_PER_COLLECTION == 0 and not gc.isenabled():
+            # Earlier checks leave cycles behind. Freezing keeps each object to one visit.
+            gc.collect()
+            gc.freeze()
 
     def _set_option(self, keyword: str, value: str) -> None:
         if not self.queries.settings.set(keyword, value):

@@ -24,6 +24,11 @@ def test_a_file_with_model_and_stats(tmp_path):
     assert result.err.startswith("time: read ")
 
 
+def test_a_file_without_a_check_gets_a_warning(tmp_path):
+    (path := tmp_path / "a.smt2").write_text("")
+    assert run("", path) == (0, "", "smtpb: warning: the file has no (check-sat)\n")
+
+
 def test_opb_gets_competition_lines(tmp_path):
     (path := tmp_path / "A.OPB").write_text("+2 x1 -1 x2 >= 2 ;\n")
     assert run("", path).lines == ["s SATISFIABLE", "v x1 -x2"]
