@@ -7,18 +7,26 @@ from collections.abc import Container, Iterator, Sequence
 from pysmt import operators as op
 from pysmt.typing import INT
 
-from smtpb.rewrite.builder import CONSTANTS, Builder, number
+from smtpb.rewrite.builder import CONSTANTS, Builder, is_word, number
 from smtpb.rewrite.walk import facts
 from smtpb.terms import Term
+
+_DEFINING = frozenset({op.EQUALS, op.IFF, op.BV_ULT, op.BV_ULE})
 
 
 def find_definitions(
     build: Builder, assertions: Sequence[Term], kept: Container[Term]
-) -> dict[Term, Term]:
-    """Terms to substitute for symbols. Booleans and integers are left to presolve."""
+) -> tuple[dict[Term, Term], list[Term]]:
+    """Terms to substitute for symbols, and facts that then hold whatever the other symbols are.
+
+    Booleans and integers are left to presolve.
+    """
     whole: dict[Term, Term] = {}
     slices: dict[Term, tuple[int, Term]] = {}
-    for term, holds in facts(assertions):
+    stated = list(facts(assertions))
+    for term, holds in stated:
+        if term.op not in _DEFINING:
+            continue
         for symbol, value in _equations(build, term, holds):
             if symbol not in kept and (symbol not in whole or value.op in CONSTANTS):
                 whole[symbol] = value
@@ -26,11 +34,56 @@ def find_definitions(
         for symbol, low, value in _slices(build, term, holds):
             if symbol not in kept and value.sort.width > _width(slices.get(symbol)):
                 slices[symbol] = low, value
+    sources = _define_by_cases(build, [term for term, holds in stated if holds], whole, kept)
     _break_circles(whole)
+    spent = [fact for symbol in sources if symbol in whole for fact in sources[symbol]]
     for symbol, (low, value) in slices.items():
         if symbol not in whole:
             whole[symbol] = _around(build, value, low, symbol.sort.width)
-    return whole
+    return whole, spent
+
+
+def _define_by_cases(
+    build: Builder, stated: Sequence[Term], whole: dict[Term, Term], kept: Container[Term]
+) -> dict[Term, tuple[Term, Term]]:
+    """From `c => x = a` and `not c => x = b`, add `x = ite(c, a, b)`. Give the facts used."""
+    sources = {}
+    cases: dict[tuple[Term, Term, bool], tuple[Term, Term]] = {}
+    for fact in stated:
+        if fact.op not in (op.IMPLIES, op.OR) or len(fact.kids) != 2:
+            continue
+        condition, equation = fact.kids
+        if fact.op == op.OR and equation.op != op.EQUALS:
+            condition, equation = equation, condition
+        if equation.op != op.EQUALS or not is_word(equation.kids[0]):
+            continue
+        when = fact.op == op.IMPLIES
+        if condition.op == op.NOT:
+            condition, when = condition.kids[0], not when
+        for symbol, value in _solutions(build, equation):
+            if symbol in whole or symbol in kept:
+                continue
+            cases[symbol, condition, when] = fact, value
+            if (symbol, condition, not when) in cases:
+                (first, then), (second, otherwise) = (
+                    cases[symbol, condition, branch] for branch in (True, False)
+                )
+                whole[symbol] = build.terms.make(op.ITE, (condition, then, otherwise), symbol.sort)
+                sources[symbol] = first, second
+                break
+    return sources
+
+
+def _solutions(build: Builder, equation: Term) -> Iterator[tuple[Term, Term]]:
+    """The equation solved for each symbol that is a side, or one of two summands on a side."""
+    for side, other in (equation.kids, equation.kids[::-1]):
+        if side.op == op.SYMBOL:
+            yield side, other
+        elif side.op in (op.BV_ADD, op.BV_SUB) and len(side.kids) == 2:
+            undo = op.BV_ADD if side.op == op.BV_SUB else op.BV_SUB
+            for symbol, rest in (side.kids, side.kids[::-1])[: 1 if undo == op.BV_ADD else 2]:
+                if symbol.op == op.SYMBOL:
+                    yield symbol, build.terms.make(undo, (other, rest), side.sort, side.payload)
 
 
 def _width(known: tuple[int, Term] | None) -> int:
@@ -48,19 +101,18 @@ def _equations(build: Builder, term: Term, holds: bool) -> Iterator[tuple[Term, 
             same = holds
             if test.op == op.NOT:
                 test, same = test.kids[0], not holds
-            if bit := _tested_bit(test):
+            if test.op == op.EQUALS and (bit := _tested_bit(test)):
                 digit = bit[1] if same else 1 - bit[1]
                 leaves = build.constant(digit, 1), build.constant(1 - digit, 1)
                 yield bit[0], build.terms.make(op.ITE, (condition, *leaves), bit[0].sort)
-    elif bit := _tested_bit(term):
+    elif term.op == op.EQUALS and (bit := _tested_bit(term)):
         yield bit[0], build.constant(1 - bit[1], 1)
 
 
-def _tested_bit(term: Term) -> tuple[Term, int] | None:
-    if term.op == op.EQUALS:
-        for symbol, value in (term.kids, term.kids[::-1]):
-            if symbol.op == op.SYMBOL and value.op == op.BV_CONSTANT and value.payload[1] == 1:
-                return symbol, value.payload[0]
+def _tested_bit(equation: Term) -> tuple[Term, int] | None:
+    for symbol, value in (equation.kids, equation.kids[::-1]):
+        if symbol.op == op.SYMBOL and value.op == op.BV_CONSTANT and value.payload[1] == 1:
+            return symbol, value.payload[0]
     return None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 from pysmt import operators as op
 
@@ -18,19 +19,18 @@ _CONNECTIVES = frozenset({op.AND, op.OR, op.NOT, op.IMPLIES, op.IFF})
 
 
 def simplify(
-    build: Builder, roots: Sequence[Term], definitions: Mapping[Term, Term] | None = None
+    build: Builder,
+    roots: Sequence[Term],
+    definitions: Mapping[Term, Term],
+    valid: Sequence[Term] = (),
 ) -> list[Term]:
-    """The `roots`, simplified. The `definitions` of symbols must not be circular."""
-    definitions = definitions or {}
-    starts = [*definitions, *roots]
+    """The `roots`, simplified. The `definitions` have no circle, and make each of `valid` true."""
     order = subterms([*roots, *definitions.values()])
-    if not op.QUANTIFIERS.isdisjoint([term.op for term in order]):
-        raise Undecided("quantifiers are not supported")
-    uses = count_uses(roots, order)
-    uses.update(definitions.values())
-    done = {term: term for term in order if not term.kids and term not in definitions}
+    uses = count_uses([*roots, *definitions.values()], order)
+    done = _untouched(order, definitions)
+    done.update(dict.fromkeys(valid, build.true))
     sums: dict[Term, list[tuple[int, Term]]] = {}
-    stack = starts[::-1]
+    stack = [*definitions, *roots][::-1]
     while stack:
         term = stack[-1]
         if term in done:
@@ -57,6 +57,17 @@ def simplify(
         else:
             done[term] = build.rebuild(term, kids)
     return [done[root] for root in roots]
+
+
+def _untouched(order: Sequence[Term], definitions: Mapping[Term, Term]) -> dict[Term, Term]:
+    """The leaves and the purely Boolean terms, found in bulk as they can be most of a file."""
+    if not op.QUANTIFIERS.isdisjoint(map(attrgetter("op"), order)):
+        raise Undecided("quantifiers are not supported")
+    plain = {term for term in order if not term.kids and term not in definitions}
+    for term in order:
+        if term.op in _CONNECTIVES and plain.issuperset(term.kids):
+            plain.add(term)
+    return dict(zip(plain, plain))
 
 
 def _summands(root: Term, uses: Counter[Term]) -> list[tuple[int, Term]]:

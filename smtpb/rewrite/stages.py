@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from smtpb.rewrite.builder import Builder
 from smtpb.rewrite.definitions import find_definitions
@@ -38,11 +38,11 @@ def _simplify(build: Builder, result: Rewritten, eliminate: bool) -> None:
         return
     kept = set(subterms(result.kept))
     for round_number in range(_MAX_ROUNDS):
-        definitions = find_definitions(build, result.assertions, kept)
+        definitions, spent = find_definitions(build, result.assertions, kept)
         if round_number and not definitions:
             break
         build.counts["substituted"] += len(definitions)
-        _substitute(build, result, definitions)
+        _substitute(build, result, definitions, spent)
 
 
 def _drop_symbols(build: Builder, result: Rewritten, kept: Container[Term]) -> None:
@@ -55,8 +55,10 @@ def _drop_symbols(build: Builder, result: Rewritten, kept: Container[Term]) -> N
         _substitute(build, result, values)
 
 
-def _substitute(build: Builder, result: Rewritten, definitions: dict[Term, Term]) -> None:
-    roots = simplify(build, [*result.assertions, *result.kept, *definitions], definitions)
+def _substitute(
+    build: Builder, result: Rewritten, definitions: dict[Term, Term], spent: Sequence[Term] = ()
+) -> None:
+    roots = simplify(build, [*result.assertions, *result.kept, *definitions], definitions, spent)
     first, second = len(result.assertions), len(roots) - len(definitions)
     result.assertions, result.kept = roots[:first], roots[first:second]
     result.steps += map(Definition, definitions, roots[second:])

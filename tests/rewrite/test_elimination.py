@@ -39,6 +39,23 @@ def test_circular_definitions():
     check(words, assertions, eliminate=True, expected=False)
 
 
+def test_a_running_count_becomes_one_sum():
+    total, assertions = k(0), []
+    for name in "abcd":
+        step, new = words.symbol(name, BOOL), words.word(name, 8)
+        assertions += [
+            f(op.IMPLIES, step, f(op.EQUALS, f(op.BV_SUB, new, total), k(3))),
+            f(op.OR, f(op.EQUALS, new, total), step),
+        ]
+        total = new
+    for goal in (9, 10):
+        reached = f(op.EQUALS, total, f(op.BV_MUL, k(goal), k(1)))
+        check(words, [*assertions, reached], eliminate=True, expected=goal == 9)
+    result, counts = check(words, [*assertions, f(op.BV_ULE, k(9), total)], eliminate=True)
+    assert result.assertions[:-1] == [words.true] * 8
+    assert counts["conditional_increment"] == 3
+
+
 def test_a_bit_is_defined_by_a_condition():
     bit = words.word("b", 1)
     definition = f(op.IFF, f(op.EQUALS, bit, k(0, 1)), f(op.BV_ULT, square, y))
@@ -98,5 +115,14 @@ def test_random_problems():
                 terms.random_word(rng, width, 1, names),
             )
             assertions.append(terms.apply(op.EQUALS, symbol, value))
+        if seed % 2:
+            condition = terms.random_formula(rng, 0, names)
+            for case in (condition, terms.apply(op.NOT, condition)):
+                side = terms.word("a", 3)
+                if rng.random() < 0.5:
+                    kids = rng.sample([side, terms.random_word(rng, 3, 0, names)], 2)
+                    side = terms.apply(rng.choice([op.BV_ADD, op.BV_SUB]), *kids)
+                equation = terms.apply(op.EQUALS, side, terms.random_word(rng, 3, 1, names))
+                assertions.append(terms.apply(op.IMPLIES, case, equation))
         assumed = [terms.symbol("a", BOOL), terms.random_formula(rng, 1, names)][: seed % 3]
         check(terms, assertions, eliminate=True, assumed=assumed)

@@ -33,6 +33,10 @@ def plus(*kids):
     return words.make(op.PLUS, kids, INT)
 
 
+def without_lowest(term):
+    return f(op.BV_AND, term, f(op.BV_ADD, term, k(15)))
+
+
 choice, flag = f(op.ITE, p, k(3), k(12)), f(op.ITE, p, k(1, 1), k(0, 1))
 joined = f(op.BV_CONCAT, x, y)
 EXAMPLES = {
@@ -73,6 +77,13 @@ EXAMPLES = {
         for amount in (0, 1, 4)
     ],
     "normal_sum": [f(op.BV_ADD, k(1), x, f(op.BV_NEG, y), x, y), f(op.BV_MUL, k(3), choice)],
+    "conditional_increment": [
+        f(op.ITE, p, f(op.BV_ADD, x, k(3)), x),
+        f(op.ITE, p, f(op.BV_ADD, x, k(3)), f(op.BV_ADD, x, k(9))),
+    ],
+    "count_of_ones": [
+        f(op.EQUALS, without_lowest(without_lowest(kid)), k(0)) for kid in (x, without_lowest(x))
+    ],
     "normal_product": [f(op.BV_MUL, y, f(op.BV_NEG, x))],
     "divide_by_constant": [f(o, x, k(c)) for o in (op.BV_UDIV, op.BV_UREM) for c in (0, 1, 4)],
     "equal_polynomials": [

@@ -8,12 +8,14 @@ from heapq import heapify, heappop, heappush
 from smtpb.encode.bitvector import arithmetic
 from smtpb.encode.bitvector.circuit import Bits, Circuit
 from smtpb.encode.bitvector.clauses import ClauseWriter
+from smtpb.encode.bitvector.truth_table import is_refuted
 from smtpb.encode.cnf import Cnf
 from smtpb.problem import FALSE, TRUE
 from smtpb.problem.words import PREDICATES, WordGate, WordLink
 
 # The low bits of these depend only on as many low bits of their operands.
 _LOW_TO_HIGH = frozenset({"not", "and", "or", "xor", "ite", "sum", "mul", "sign_extend"})
+_QUADRATIC = frozenset({"mul", "udiv", "urem", "sdiv", "srem"})
 
 
 class Blaster:
@@ -24,6 +26,7 @@ class Blaster:
         self._writer = ClauseWriter(self._circuit)
         self._bits: dict[int, Bits] = {}  # by word, as many low bits as were needed
         self._meaning: dict[int, int] = {}  # what gates read for a problem's literal
+        self._required: list[int] = []  # gates that this call makes true
         self._unused: list[tuple[int, int]] = []  # implications that nothing has needed yet
 
     def encode(
@@ -51,6 +54,7 @@ class Blaster:
             for link in linked.get(place, ()):
                 for literal, bit in zip(link.literals, self._bits[place]):
                     self._link(literal, bit, gate.kind in PREDICATES, true_literals)
+        self._require(has_products=any(words[place].kind in _QUADRATIC for place in needs))
         self._write(true_literals, used)
 
     def _needs(self, words: Sequence[WordGate], roots: dict[int, list[WordLink]]) -> dict[int, int]:
@@ -90,9 +94,9 @@ class Blaster:
         if literal < 0:
             literal, bit = -literal, -bit
         if literal == TRUE or literal in true_literals:
-            self._writer.require(bit)
+            self._required.append(bit)
         elif -literal in true_literals:
-            self._writer.require(-bit)
+            self._required.append(-bit)
         else:
             # Later gates read `bit` itself, so only the problem's constraints need `literal`.
             is_first = literal not in self._meaning
@@ -108,6 +112,13 @@ class Blaster:
     def _tie(self, literal: int, bit: int) -> None:
         self._writer.imply(literal, bit)
         self._writer.imply(-literal, -bit)
+
+    def _require(self, has_products: bool) -> None:
+        roots, self._required = [root for root in self._required if root != TRUE], []
+        if FALSE in roots or (roots and has_products and is_refuted(self._circuit, roots)):
+            roots = [FALSE]
+        for root in roots:
+            self._writer.require(root)
 
     def _write(self, true_literals: Container[int], used: Container[int] | None) -> None:
         waiting, self._unused = self._unused, []

@@ -17,6 +17,7 @@ from smtpb.terms import Term
 SUMS = frozenset({op.BV_ADD, op.BV_SUB, op.BV_NEG, op.BV_MUL})
 _MAX_MONOMIALS = 32
 _MAX_DEGREE = 8
+_MAX_COUNTED_BITS = 4096
 _by_index = attrgetter("index")
 
 
@@ -43,9 +44,9 @@ def sum_of(build: Builder, summands: Iterable[tuple[int, Term]], width: int) -> 
     factors: dict[Term, int] = {}
     constant = 0
     for factor, term in summands:
-        if term.op == op.BV_ADD and len(term.kids) == 2 and term.kids[1].op == op.BV_CONSTANT:
-            constant += factor * term.kids[1].payload[0]
-            term = term.kids[0]
+        if term.op == op.BV_ADD:
+            term, offset = _split_constant(term)
+            constant += factor * offset
         if term.op in (op.BV_MUL, op.BV_NEG):
             for inner, kid in linear_parts(term):
                 factor, term = factor * inner, kid
@@ -93,6 +94,47 @@ def normal_product(build: Builder, term: Term) -> Term | None:
     kids.sort(key=_by_index)
     product = build.terms.make(op.BV_MUL, tuple(kids), term.sort, term.payload)
     return sum_of(build, [((-1) ** sum(negations), product)], term.sort.width)
+
+
+def conditional_increment(build: Builder, term: Term) -> Term | None:
+    """ite(c, x + 3, x) -> x + ite(c, 3, 0), so that a running count is a PB sum"""
+    condition, then, otherwise = term.kids
+    if op.BV_ADD not in (then.op, otherwise.op):
+        return None
+    (base, first), (other_base, second) = _split_constant(then), _split_constant(otherwise)
+    if base is not other_base:
+        return None
+    width = term.sort.width
+    step = build.ite(condition, build.constant(first, width), build.constant(second, width))
+    return build.word(op.BV_ADD, base, step)
+
+
+def _split_constant(term: Term) -> tuple[Term, int]:
+    if term.op == op.BV_ADD and len(term.kids) == 2 and term.kids[1].op == op.BV_CONSTANT:
+        return term.kids[0], term.kids[1].payload[0]
+    return term, 0
+
+
+def count_of_ones(build: Builder, term: Term) -> Term | None:
+    """x & (x - 1) clears the lowest one: zero after k such steps -> at most k bits are set"""
+    word, steps = term.kids[0], 0
+    if number(term.kids[1]) != 0 or word.sort.width > _MAX_COUNTED_BITS:
+        return None
+    width = word.sort.width
+    while word.op == op.BV_AND and steps < width:
+        lowered = [
+            a
+            for a, b in (word.kids, word.kids[::-1])
+            if _split_constant(b) == (a, (1 << width) - 1)
+        ]
+        if not lowered:
+            break
+        word, steps = lowered[0], steps + 1
+    if steps < 2:
+        return None
+    wide = width.bit_length()
+    bits = [build.extend(build.extract(word, place, 1), wide) for place in range(width)]
+    return build.predicate(op.BV_ULE, build.word(op.BV_ADD, *bits), build.constant(steps, wide))
 
 
 def divide_by_constant(build: Builder, term: Term) -> Term | None:
