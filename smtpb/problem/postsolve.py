@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from smtpb.problem.constraints import Affine, Assignment
+from smtpb.problem.constraints import Affine, Assignment, Row
+from smtpb.problem.domain import Domain
 
 
 class Definition(NamedTuple):
@@ -18,7 +19,27 @@ class Definition(NamedTuple):
         return self.expression.value(assignment)
 
 
-Step: TypeAlias = Definition
+class Between(NamedTuple):
+    """The removed integer `variable` is the value nearest zero that meets the `rows`."""
+
+    variable: int
+    rows: tuple[Row, ...]
+
+    def value(self, assignment: Assignment) -> int:
+        allowed = Domain()
+        for weights, terms, lower, upper, guard, _ in self.rows:
+            if assignment[abs(guard)] == (guard > 0):
+                own = weights[terms.index(self.variable)]
+                rest = Affine(weights, terms).value(assignment) - own * assignment[self.variable]
+                least, most = (lower, upper) if own > 0 else (upper, lower)
+                allowed = allowed.within(
+                    None if least is None else -((rest - least) // own),
+                    None if most is None else (most - rest) // own,
+                )
+        return allowed.nearest_zero()
+
+
+Step: TypeAlias = Definition | Between
 
 
 def restore(steps: Sequence[Step], assignment: Assignment) -> None:

@@ -1,0 +1,1 @@
+"""Exact reasoning on conjunctions of linear constraints over the integers."""
