@@ -164,7 +164,7 @@ class SumEncoder:
             members = [literals[0] for _, literals in summands]
             return amo.at_most_one(self._cnf, members, guard, self._options.amo_encoding)
         forced = self._forced(unit=True)
-        if not forced and selection.is_direct(summands, 0):
+        if not forced and selection.is_direct_count(length, bound):
             write_direct(self._cnf, summands, bound, guard)
             return "direct"
         key = heaviest_first(summands)
@@ -190,7 +190,6 @@ class SumEncoder:
         forced, budget = self._forced(unit=False), self._budget(summands)
         if not forced and selection.is_direct(summands, budget):
             write_direct(self._cnf, summands, bound, guard)
-            self._cnf.reserve(0, "the direct encoding")
             return "direct"
         key = heaviest_first(summands)
         if name := self._reuse(key, bound, guard):

@@ -26,6 +26,7 @@ Edges = list[tuple[int, int]]  # the index of a value, -1 for zero, and the node
 
 _NEVER, _ALWAYS = 0, 1
 _MOST_CACHED_LEVELS = 40
+_MOST_CACHED_TOTAL = 1024
 
 
 class Diagram:
@@ -34,8 +35,7 @@ class Diagram:
     def __init__(self, shape: Shape) -> None:
         self.shape = shape
         self.rests = list(accumulate([values[-1] for values in shape[::-1]], initial=0))[::-1]
-        # The level of each node, the least room for which it stands, and its edges.
-        self.nodes: list[tuple[int, int, Edges]] = [(len(shape), -1, []), (len(shape), 0, [])]
+        self.nodes: list[tuple[int, Edges]] = [(len(shape), [])] * 2  # each with its level
         far = self.rests[0] + 1
         # For each level, where its intervals start, and for each its end and its node.
         self._starts = [[-far, rest] for rest in self.rests]
@@ -70,7 +70,7 @@ class Diagram:
             else:
                 if len(edges) > 1:
                     node = len(nodes)
-                    nodes.append((level, low, edges))
+                    nodes.append((level, edges))
                 place = bisect_right(starts[level], low)
                 starts[level].insert(place, low)
                 intervals[level].insert(place, (high, node))
@@ -79,12 +79,12 @@ class Diagram:
                     return None
         return node
 
-    def below(self, root: int, known: dict[int, int]) -> list[int]:
+    def below(self, root: int, known: set[int]) -> list[int]:
         """The nodes that `root` leads to, itself first, up to those that are `known`."""
         found = [] if root in known else [root]
         seen = {root}
         for node in found:
-            for _, child in self.nodes[node][2]:
+            for _, child in self.nodes[node][1]:
                 if child not in seen and child not in known:
                     seen.add(child)
                     found.append(child)
@@ -95,50 +95,38 @@ _cached_diagram = lru_cache(maxsize=256)(Diagram)
 
 
 class Bdd(Encoding):
+    """A node's literal implies its bound, and for lower bounds its negation implies the reverse."""
+
     name = "bdd"
 
     def __init__(self, cnf: Cnf, summands: Sum, cap: int) -> None:
         super().__init__(cnf, summands, cap)
         self.cap = self.total
         shape = tuple([values for values, _ in summands])
-        small = len(shape) <= _MOST_CACHED_LEVELS and self.total < 1 << 10
+        small = len(shape) <= _MOST_CACHED_LEVELS and self.total < _MOST_CACHED_TOTAL
         self._diagram = _cached_diagram(shape) if small else Diagram(shape)
         self._literals = {_NEVER: FALSE, _ALWAYS: TRUE}
-        self._pending: tuple[int, list[int]] | None = None
+        self._held = {_NEVER, _ALWAYS}  # the nodes whose clauses for being true are written
+        self._broken = {_NEVER, _ALWAYS}  # and those for being false
+        self._planned: tuple[int, int, list[int], int] | None = None
 
     def size(self, bound: int, limit: int) -> int:
-        root = self._diagram.root(bound, limit)
-        if root is None:
-            return limit + 1
-        self._pending = bound, self._diagram.below(root, self._literals)
-        nodes = self._diagram.nodes
-        return 1 + sum([len(nodes[node][2]) for node in self._pending[1]])
+        if self._planned is None or self._planned[0] != bound:
+            root = self._diagram.root(bound, limit)
+            if root is None:
+                return limit + 1
+            nodes, fresh = self._diagram.nodes, self._diagram.below(root, self._held)
+            self._planned = bound, root, fresh, 1 + sum([len(nodes[node][1]) for node in fresh])
+        return self._planned[3]
 
     def at_most(self, bound: int, guard: int) -> None:
-        root = self._diagram.root(bound)
-        assert root is not None
-        if self._pending is not None and self._pending[0] == bound:
-            self._write(self._pending[1])
-        else:
-            self._write(self._diagram.below(root, self._literals))
-        self._pending = None
-        self.cnf.add((*unless(guard), self._literals[root]))
-
-    def _write(self, fresh: list[int]) -> None:
-        nodes, literal_of, add = self._diagram.nodes, self._literals, self.cnf.add
-        inputs = [literals for _, literals in self.summands]
-        inner = []
-        for node in fresh:
-            level, _, edges = nodes[node]
-            if edges[0][1] == _ALWAYS and edges[1][1] == _NEVER:
-                literal_of[node] = -inputs[level][edges[1][0]]
-            else:
-                inner.append(node)
-        variables = self.cnf.new_variables(len(inner))
-        literal_of.update(zip(inner, variables))
-        for node, variable in zip(inner, variables):
-            level, _, edges = nodes[node]
-            literals = inputs[level]
+        self.size(bound, 1 << 62)
+        assert self._planned is not None
+        _, root, fresh, _ = self._planned
+        self._planned = None
+        self._held.update(fresh)
+        literal_of, add = self._literals, self.cnf.add
+        for variable, literals, edges in self._named(fresh):
             for index, child in edges:
                 if child == _NEVER:
                     add((-variable, -literals[index]))
@@ -146,6 +134,42 @@ class Bdd(Encoding):
                     add((-variable, -literals[index], literal_of[child]))
                 elif child != _ALWAYS:
                     add((-variable, literal_of[child]))
+        add((*unless(guard), literal_of[root]))
+
+    def at_least(self, bound: int, guard: int) -> bool:
+        # A bound that needs far more nodes than there are is better off with its own choice.
+        root = self._diagram.root(bound - 1, 4 * len(self._held) + 4 * len(self.summands))
+        if root is None:
+            return False
+        fresh = self._diagram.below(root, self._broken)
+        self.cnf.reserve(2 * len(fresh), "the bdd encoding")
+        self._broken.update(fresh)
+        literal_of, add = self._literals, self.cnf.add
+        for variable, literals, edges in self._named(fresh):
+            for (_, child), (following, _) in zip(edges, edges[1:]):
+                if child == _ALWAYS:
+                    add((variable, literals[following]))
+                else:
+                    add((variable, literals[following], -literal_of[child]))
+            if edges[-1][1] != _NEVER:
+                add((variable, -literal_of[edges[-1][1]]))
+        add((*unless(guard), -literal_of[root]))
+        return True
+
+    def _named(self, fresh: list[int]) -> list[tuple[int, tuple[int, ...], Edges]]:
+        """Give each node a literal. Those that are not just an input need clauses."""
+        nodes, literal_of, summands = self._diagram.nodes, self._literals, self.summands
+        inner = []
+        for node in fresh:
+            level, edges = nodes[node]
+            literals = summands[level][1]
+            if edges[0][1] == _ALWAYS and edges[1][1] == _NEVER:
+                literal_of[node] = -literals[edges[1][0]]
+                continue
+            if node not in literal_of:
+                literal_of[node] = self.cnf.new_variable()
+            inner.append((literal_of[node], literals, edges))
+        return inner
 
 
 def most_edges(summands: Sum, lower: int, upper: int) -> int:

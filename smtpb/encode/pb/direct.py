@@ -8,29 +8,18 @@ finite linear CSP into SAT" (2009).
 from __future__ import annotations
 
 from bisect import bisect_right
+from math import prod
 
 from smtpb.encode.cnf import Cnf, unless
-from smtpb.encode.encoding import Encoding
 from smtpb.encode.summands import Sum, Summand, suffix_totals
 
 # What the remaining summands may still add, after the choices that a clause so far negates.
 Partial = tuple[int, tuple[int, ...]]
 
 
-class Direct(Encoding):
-    name = "direct"
-
-    def size(self, bound: int, limit: int) -> int:
-        counts = sorted([len(values) + 1 for values, _ in self.summands])
-        size = 1
-        for count in counts[:-1]:
-            size *= count
-            if size > 2 * limit:
-                break
-        return size // 2 + 1
-
-    def at_most(self, bound: int, guard: int) -> None:
-        write_direct(self.cnf, self.summands, bound, guard)
+def direct_size(summands: Sum) -> int:
+    """A ceiling on the number of clauses, whatever the bound."""
+    return prod(sorted([len(values) + 1 for values, _ in summands])[:-1])
 
 
 def write_direct(cnf: Cnf, summands: Sum, bound: int, guard: int) -> None:
