@@ -29,8 +29,8 @@ def compare(task: Task) -> Result:
     checks, limits = len(script.optimises), Limits(task.timeout, task.memory)
     if not checks:
         return Result.without_run(task.name, "the script has no check-sat")
-    our_run = run_smtpb(script.for_smtpb(), task.flags, limits)
-    their_run = run_other(script.for_other(task.native_pb), task.against, limits)
+    our_run = run_smtpb(script.for_smtpb(), task.flags, limits, task.fresh)
+    their_run = run_other(script.for_other(task.native_pb), task.against, limits, task.fresh)
     ours, theirs = read_replies(our_run, checks), read_replies(their_run, checks)
     for reply in ours:
         if reply.reason == "unknown":

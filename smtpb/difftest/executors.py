@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 
 from smtpb.difftest.records import Result, Task
+from smtpb.difftest.solvers import stop_residents
 from smtpb.difftest.worker import perform, perform_in_helper, stop_helpers
 from smtpb.errors import InputError
 
@@ -16,9 +17,17 @@ _TASKS_PER_THREAD = 4  # enough in flight that no worker waits, and few enough t
 
 
 def run_locally(tasks: Iterator[Task], jobs: int) -> Results:
-    if jobs == 1:
+    return _run_here(tasks) if jobs == 1 else _run_in_helpers(tasks, jobs)
+
+
+def _run_here(tasks: Iterator[Task]) -> Results:
+    try:
         yield from map(perform, tasks)
-        return
+    finally:
+        stop_residents()
+
+
+def _run_in_helpers(tasks: Iterator[Task], jobs: int) -> Results:
     pool = ThreadPoolExecutor(jobs)
     pending: set[Future[Result]] = set()
     try:

@@ -18,6 +18,7 @@ class Task:
     timeout: float = 10
     memory: int = 4096
     shrink_seconds: float = 60
+    fresh: bool = True  # whether each run needs a new process
     unreadable: str = ""  # why there is no script
 
 

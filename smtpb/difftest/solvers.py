@@ -14,21 +14,33 @@ from typing import Any
 
 import smtpb
 from smtpb.difftest.process import Limits, Run, run_forked
+from smtpb.difftest.resident import Resident
+
+_NOT_IN_A_RUN = ("smtpb.difftest", "smtpb.plugin", "smtpb.__main__")
 
 
-def run_smtpb(pieces: list[str], flags: Sequence[str], limits: Limits) -> Run:
+def run_smtpb(pieces: list[str], flags: Sequence[str], limits: Limits, fresh: bool) -> Run:
     _import_smtpb()
     with _saved(pieces) as path:
-        return run_forked(lambda: _be_smtpb([*flags, path]), limits)
+        if fresh:
+            return run_forked(lambda: _be_smtpb([*flags, path]), limits)
+        return _resident_smtpb.run([*flags, path], limits)
 
 
-def run_other(pieces: list[str], command: Sequence[str], limits: Limits) -> Run:
+def run_other(pieces: list[str], command: Sequence[str], limits: Limits, fresh: bool) -> Run:
     """Run `command` with a file as its last argument, or Z3's library if it is empty."""
-    if not command:
-        context = _z3_context()
-        return run_forked(lambda: _be_z3(context, pieces), limits)
-    with _saved(pieces) as path:
-        return run_forked(lambda: os.execvp(command[0], [*command, path]), limits)
+    if command:
+        with _saved(pieces) as path:
+            return run_forked(lambda: os.execvp(command[0], [*command, path]), limits)
+    _z3_context()
+    if fresh:
+        return run_forked(lambda: _be_z3(pieces), limits)
+    return _resident_z3.run(["(reset)", *pieces], limits)
+
+
+def stop_residents() -> None:
+    _resident_smtpb.close()
+    _resident_z3.close()
 
 
 @contextmanager
@@ -43,7 +55,7 @@ def _saved(pieces: list[str]) -> Iterator[str]:
 def _import_smtpb() -> None:
     """Import now what smtpb imports on demand, so that no run has to."""
     for module in pkgutil.walk_packages(smtpb.__path__, "smtpb."):
-        if not module.name.endswith("__main__") and not module.name.startswith(__package__):
+        if not module.name.startswith(_NOT_IN_A_RUN):
             with suppress(ImportError):
                 import_module(module.name)
 
@@ -55,7 +67,7 @@ def _be_smtpb(arguments: list[str]) -> None:
 
 @cache
 def _z3_context() -> Any:
-    """A context that only children use, each its own untouched copy."""
+    """A context that only children use, each its own copy."""
     import z3
 
     context = z3.Context()
@@ -63,12 +75,17 @@ def _z3_context() -> Any:
     return context
 
 
-def _be_z3(context: Any, pieces: list[str]) -> None:
+def _be_z3(pieces: list[str]) -> int:
     import z3
 
     for piece in pieces:
         try:
-            reply = z3.Z3_eval_smtlib2_string(context.ref(), piece)
+            reply = z3.Z3_eval_smtlib2_string(_z3_context().ref(), piece)
         except z3.Z3Exception as error:  # it carries the replies, `(error` among them
             reply = error.value
         print(reply.decode(errors="replace") if isinstance(reply, bytes) else reply, flush=True)
+    return 0
+
+
+_resident_smtpb = Resident(lambda arguments: import_module("smtpb.cli").main(arguments))
+_resident_z3 = Resident(_be_z3)

@@ -48,7 +48,7 @@ def random_task(template: Task, name: str, fixed: dict[str, object]) -> Task:
     """The problem that `name` seeds, with random settings apart from those that are `fixed`."""
     script = random_script(Random(name))
     flags = as_flags(random_settings(Random(f"settings {name}")) | fixed)
-    return replace(template, name=name, script=script, flags=flags)
+    return replace(template, name=name, script=script, flags=flags, fresh=False)
 
 
 def _opb_as_smtlib(text: str) -> str:

@@ -20,6 +20,7 @@ from smtpb.difftest.compare import compare
 from smtpb.difftest.models import parsed_commands
 from smtpb.difftest.records import Finding, Result, Task
 from smtpb.difftest.shrink import Shrinker
+from smtpb.difftest.solvers import stop_residents
 from smtpb.errors import InputError
 
 _helpers: dict[int, subprocess.Popen[str]] = {}
@@ -28,6 +29,10 @@ _helpers: dict[int, subprocess.Popen[str]] = {}
 def perform(task: Task) -> Result:
     """Compare, and shrink what is found."""
     result = compare(task)
+    if result.finding and not task.fresh:
+        # What is reported has to replay, so it must not depend on the runs before it.
+        task = replace(task, fresh=True, timeout=task.timeout * 2)
+        result = compare(task)
     if result.finding is None:
         return result
     wanted = _signature(result.finding)
@@ -90,4 +95,7 @@ def serve() -> None:
         for line in sys.stdin:
             print(json.dumps(asdict(perform(Task(**json.loads(line))))), flush=True)
     except (KeyboardInterrupt, BrokenPipeError):
-        os._exit(1)
+        pass
+    finally:
+        stop_residents()
+    os._exit(0)

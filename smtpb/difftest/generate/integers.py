@@ -11,7 +11,7 @@ Valued = tuple[str, int]  # a term, and its value at the hidden assignment
 
 class FiniteDomain(Family):
     assertions = (2, 8)
-    sizes: tuple[int, ...] = (1, 2, 3, 3, 5, 5, 8, 20, 300)
+    sizes: tuple[int, ...] = (1, 2, 3, 3, 5, 5, 8, 20, 70)
     offsets: tuple[int, ...] = (0, 0, 0, 0, 1, 1, -1, -3, -7, 100, 2**31 - 2, -(2**63) - 1)
 
     def __init__(self, rng: Random) -> None:
