@@ -79,6 +79,7 @@ class Translator:
         self.accesses: list[Term] = []
         self.calls: dict[Term, list[Term]] = {}
         self._c = self.context.ref()
+        self._held = z3.AstVector(ctx=self.context)
         self._asts: dict[Term, Any] = {}
         self._sorts: dict[Sort, Any] = {}
 
@@ -94,8 +95,8 @@ class Translator:
         return self._sorts[sort]
 
     def _keep(self, ast: Any) -> Any:
-        """Hold `ast` for as long as the context lives."""
-        z3.Z3_inc_ref(self._c, ast)
+        """Z3 takes quadratic time to free what is still held when its context is deleted."""
+        z3.Z3_ast_vector_push(self._c, self._held.vector, ast)
         return ast
 
     def _make_sort(self, sort: Sort) -> Any:
