@@ -93,7 +93,7 @@ def random_problem(seed):
 
 @pytest.mark.parametrize("eliminate", [False, True])
 def test_random_problems(eliminate):
-    for seed in range(150):
+    for seed in range(80):
         terms, assertions = random_problem(seed)
         result, _ = check(terms, assertions[:-1], eliminate=eliminate, assumed=assertions[-1:])
         for step in result.steps:

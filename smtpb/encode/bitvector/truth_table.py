@@ -6,13 +6,15 @@ still short. Each signal is one Python integer with a bit for each row of the ta
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
+from functools import reduce
 
 from smtpb.encode.bitvector.circuit import MAJORITY, MUX, PARITY, XOR, Circuit, Gate
 
 _MAX_INPUTS = 26
 _MAX_WORK = 1 << 35  # gates times rows
-_INPUTS_AT_ONCE = 16
+_INPUTS_AT_ONCE = 14  # so that all the columns stay in the cache
 
 
 def is_refuted(circuit: Circuit, roots: Sequence[int]) -> bool:
@@ -21,21 +23,31 @@ def is_refuted(circuit: Circuit, roots: Sequence[int]) -> bool:
     if cone is None:
         return False
     inputs, gates = cone
-    inner, outer = inputs[:_INPUTS_AT_ONCE], inputs[_INPUTS_AT_ONCE:]
-    rows, ones = 1, 1
-    values: dict[int, int] = {}
-    for variable in inner:  # double the table: the new input is false, then true
-        values = {other: column | column << rows for other, column in values.items()}
-        values[variable] = ones << rows
-        rows, ones = 2 * rows, ones | ones << rows
-    for block in range(1 << len(outer)):
-        signals = _Signals(ones, values)
-        signals.update((x, ones if block >> place & 1 else 0) for place, x in enumerate(outer))
-        for output, gate in gates:
-            signals[output] = _evaluate(gate, signals)
-        if _all(roots, signals):
+    program = _Program(inputs)
+    for output, gate in gates:
+        program.add(output, gate)
+    goal = program.plain(reduce(program.both, map(program.signal, roots)))
+    inner = min(len(inputs), _INPUTS_AT_ONCE)
+    ones, patterns = _first_rows(inner)
+    columns = [0, ones, *patterns] + [0] * (program.top - 1 - inner)
+    for block in range(1 << len(inputs) - inner):
+        for place in range(len(inputs) - inner):
+            columns[2 + inner + place] = ones if block >> place & 1 else 0
+        for target, operation, a, b in program.steps:
+            columns[target] = operation(columns[a], columns[b])
+        if columns[goal]:
             return False
     return True
+
+
+def _first_rows(count: int) -> tuple[int, list[int]]:
+    """A column of ones, and the columns of `count` inputs, in a table of all their values."""
+    rows, ones = 1, 1
+    patterns: list[int] = []
+    for _ in range(count):  # double the table: the new input is false, then true
+        patterns = [*(column | column << rows for column in patterns), ones << rows]
+        rows, ones = 2 * rows, ones | ones << rows
+    return ones, patterns
 
 
 def _cone(
@@ -60,32 +72,45 @@ def _cone(
     return sorted(inputs), sorted(gates)
 
 
-class _Signals(dict[int, int]):
-    """Columns by literal. A negation is computed when it is first read."""
+class _Program:
+    """Bitwise operations on numbered columns. A signal is a column's number, or its negation.
 
-    def __init__(self, ones: int, columns: dict[int, int]) -> None:
-        super().__init__(columns)
-        self.ones = ones
+    Column 1 is all ones, and the inputs follow it.
+    """
 
-    def __missing__(self, literal: int) -> int:
-        column = self[literal] = self[-literal] ^ self.ones
-        return column
+    def __init__(self, inputs: Sequence[int]) -> None:
+        self.steps: list[tuple[int, Callable[[int, int], int], int, int]] = []
+        self.top = len(inputs) + 1
+        self._signals = {variable: column for column, variable in enumerate(inputs, 2)}
 
+    def signal(self, literal: int) -> int:
+        return self._signals[literal] if literal > 0 else -self._signals[-literal]
 
-def _evaluate(gate: Gate, signals: _Signals) -> int:
-    kind = gate[0]
-    if kind == XOR:
-        return signals[gate[1]] ^ signals[gate[2]]
-    if kind not in (MUX, MAJORITY, PARITY):
-        return _all(gate[1:], signals)
-    a, b, c = signals[gate[1]], signals[gate[2]], signals[gate[3]]
-    if kind == MUX:
-        return c ^ a & (b ^ c)
-    return a ^ b ^ c if kind == PARITY else a & b | c & (a | b)
+    def add(self, output: int, gate: Gate) -> None:
+        kind, operands = gate[0], [self.signal(literal) for literal in gate[1:]]
+        if kind == MUX:
+            condition, a, b = operands
+            result = self.xor(b, self.both(condition, self.xor(a, b)))
+        elif kind == MAJORITY:
+            a, b, c = operands
+            result = self.xor(a, self.both(self.xor(a, b), self.xor(a, c)))
+        else:
+            result = reduce(self.xor if kind in (XOR, PARITY) else self.both, operands)
+        self._signals[output] = result
 
+    def xor(self, a: int, b: int) -> int:
+        column = self._step(operator.xor, abs(a), abs(b))
+        return column if a * b > 0 else -column
 
-def _all(literals: Sequence[int], signals: _Signals) -> int:
-    column = signals[literals[0]]
-    for literal in literals[1:]:
-        column &= signals[literal]
-    return column
+    def both(self, a: int, b: int) -> int:
+        if a < 0 and b < 0:
+            return -self._step(operator.or_, -a, -b)
+        return self._step(operator.and_, self.plain(a), self.plain(b))
+
+    def plain(self, signal: int) -> int:
+        return signal if signal > 0 else self._step(operator.xor, -signal, 1)
+
+    def _step(self, operation: Callable[[int, int], int], a: int, b: int) -> int:
+        self.top += 1
+        self.steps.append((self.top, operation, a, b))
+        return self.top
