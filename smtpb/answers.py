@@ -40,3 +40,4 @@ class Outcome:
     model: Model | None = None
     core: tuple[Term, ...] = ()  # for unsat: assumptions that suffice for it
     reason: str = ""  # for unknown
+    remark: str = ""  # for standard error: that Z3 gave the answer, or could not confirm it

@@ -1,0 +1,1 @@
+"""From pysmt terms to a `Problem`, the same one however it was spelled."""

@@ -1,0 +1,110 @@
+"""Assertions in, a `Problem` out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pysmt.operators import AND, EQUALS, IMPLIES, OR
+from pysmt.typing import BOOL, INT
+
+from smtpb.detect.circuit import Circuit
+from smtpb.detect.facts import Fact, split_facts, stated_domains
+from smtpb.detect.forms import linear_form
+from smtpb.detect.readout import Readout
+from smtpb.detect.sums import Sum, combine
+from smtpb.detect.translator import COMPARISONS, Translator
+from smtpb.problem import Affine, Problem
+from smtpb.terms import Term, Terms
+
+
+class Detector:
+    """Builds a problem piece by piece. `take` hands over what was added since the last time.
+
+    With `keep_models` every new variable is a function of the symbols, so that the problem has
+    exactly one solution for each model.
+    """
+
+    def __init__(self, terms: Terms, keep_models: bool = False) -> None:
+        self._problem = Problem()
+        self._circuit = Circuit(self._problem, both_polarities=keep_models)
+        self._translator = Translator(terms, self._circuit)
+
+    @property
+    def readout(self) -> Readout:
+        return self._translator.readout
+
+    def add(self, assertions: Sequence[Term]) -> None:
+        translator, circuit = self._translator, self._circuit
+        domains, facts = stated_domains(split_facts(assertions), translator.sums)
+        for symbol, domain in domains.items():
+            translator.declare(symbol, domain)
+        # All is read before any is written, since only then is it known which gates are shared.
+        meanings = [self._read(fact) for fact in facts]
+        for fact, meaning in zip(facts, meanings):
+            circuit.origin = fact.origin
+            if isinstance(meaning, list):
+                circuit.add_clause(meaning)
+            else:
+                translator.comparisons.impose(meaning, fact.term.op == EQUALS)
+            circuit.flush()
+        circuit.origin = -1
+
+    def _read(self, fact: Fact) -> Sum | list[int]:
+        """The fact as a sum to compare with zero, or as a clause."""
+        translator = self._translator
+        term, holds, self._circuit.origin, form = fact
+        if term.op in COMPARISONS and (holds or term.op != EQUALS):
+            if form is None and term.kids[0].sort.is_bv_type():
+                form = translator.word_forms.comparison(term)
+            if form is not None:
+                total = translator.total(form)
+                return total if holds else combine([(total, -1)], 1)
+        if term.op == (OR if holds else AND):
+            sign = 1 if holds else -1
+            clause = [sign * translator.literal(kid) for kid in term.kids]
+        elif term.op == IMPLIES and holds:
+            clause = [-translator.literal(term.kids[0]), translator.literal(term.kids[1])]
+        else:
+            clause = [translator.literal(term) if holds else -translator.literal(term)]
+        self._circuit.note_uses(clause)
+        return clause
+
+    def literal(self, term: Term) -> int:
+        """A literal that makes a Boolean term true, to be assumed."""
+        literal = self._translator.literal(term)
+        self._circuit.require(literal)
+        self._problem.frozen.add(abs(literal))
+        return literal
+
+    def value(self, term: Term) -> Affine:
+        """The exact value of an integer, of a bit-vector as unsigned, or of a Boolean as 0 or 1."""
+        translator = self._translator
+        if term.sort is INT:
+            form = linear_form(term)
+        else:
+            form = (term.sort is not BOOL and translator.word_forms.value(term)) or ({term: 1}, 0)
+        total = translator.total(form)
+        translator.comparisons.use(total.weights)
+        return total.affine()
+
+    def take(self) -> Problem:
+        """The new constraints and integers. Word gates are listed from the first one on."""
+        self._circuit.flush()
+        problem, translator = self._problem, self._translator
+        self.readout.by_zero = [
+            (numerator.affine(), quotient.affine(), remainder.affine())
+            for numerator, quotient, remainder in translator.arithmetic.by_zero
+        ]
+        used = {x: problem.domains[x] for x in translator.comparisons.used_integers}
+        piece = replace(problem, domains=used, frozen=set(problem.frozen))
+        if not all(piece.clauses):
+            piece.clauses = [()]
+        problem.equals, problem.at_least = {}, {}
+        problem.clauses, problem.rows, problem.all_different = [], [], []
+        problem.tables, problem.products, problem.word_links = [], [], []
+        return piece
+
+    def skip_to(self, top: int) -> None:
+        """Leave the variables up to `top` to the encoder."""
+        self._problem.top = max(self._problem.top, top)

@@ -1,0 +1,131 @@
+"""Top-level facts, and the domains that they state for integer symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from pysmt.operators import AND, EQUALS, IMPLIES, LE, LT, NOT, OR, SYMBOL
+from pysmt.typing import INT
+
+from smtpb.detect.forms import Form, linear_form
+from smtpb.problem import Domain
+from smtpb.terms import Term
+
+_ROUNDS = 4  # of substituting named constants; presolve finds what takes longer
+_SHORT = 4
+
+
+class Fact(NamedTuple):
+    """`term` has the value `holds`. A comparison of integers comes with its `form`."""
+
+    term: Term
+    holds: bool
+    origin: int
+    form: Form | None = None
+
+
+def comparison_form(atom: Term) -> Form:
+    """A form that is 0 exactly when an equality holds, or at most 0 for an inequality."""
+    form = linear_form(*atom.kids)
+    return (form[0], form[1] + 1) if atom.op == LT else form
+
+
+def split_facts(assertions: Sequence[Term]) -> list[Fact]:
+    """Open the conjunctions, also those that are negated disjunctions."""
+    facts = []
+    seen: tuple[set[Term], set[Term]] = (set(), set())
+    for origin, assertion in enumerate(assertions):
+        stack = [(assertion, True)]
+        while stack:
+            term, holds = stack.pop()
+            if term in seen[holds]:
+                continue
+            seen[holds].add(term)
+            kind = term.op
+            if kind in (LE, LT, EQUALS) and term.kids[0].sort is INT:
+                facts.append(Fact(term, holds, origin, comparison_form(term)))
+            elif kind == NOT:
+                stack.append((term.kids[0], not holds))
+            elif kind == (AND if holds else OR):
+                stack += [(kid, holds) for kid in reversed(term.kids)]
+            elif kind == IMPLIES and not holds:
+                stack += [(term.kids[1], False), (term.kids[0], True)]
+            else:
+                facts.append(Fact(term, holds, origin))
+    return facts
+
+
+def stated_domains(
+    facts: list[Fact], known: Container[Term]
+) -> tuple[dict[Term, Domain], list[Fact]]:
+    """The domains of the symbols not yet `known`, and the facts that those do not cover."""
+    domains: dict[Term, Domain] = {}
+    fixed: dict[Term, int] = {}
+    for _ in range(_ROUNDS):
+        rest = []
+        fixed_before = len(fixed)
+        for fact in facts:
+            stated = None
+            if fact.form is not None:
+                if len(fact.form[0]) <= (_SHORT if fixed else 1):
+                    stated = _bound(fact.form, fact.term.op == EQUALS, fact.holds, fixed)
+            elif fact.holds and fact.term.op == OR:
+                stated = _listed_values(fact.term, fixed)
+            if stated is None or stated[0] in known:
+                rest.append(fact)
+                continue
+            symbol, domain = stated
+            if symbol in domains:
+                domain = domain.intersection(domains[symbol])
+            domains[symbol] = domain
+            if domain.lower is not None and domain.lower == domain.upper:
+                fixed[symbol] = domain.lower
+        facts = rest
+        if len(fixed) == fixed_before:
+            break
+    return domains, facts
+
+
+def _bound(
+    form: Form, equality: bool, holds: bool, fixed: dict[Term, int]
+) -> tuple[Term, Domain] | None:
+    weights, constant = form
+    if len(weights) > 1:
+        constant += sum(weight * fixed[leaf] for leaf, weight in weights.items() if leaf in fixed)
+        weights = {leaf: weight for leaf, weight in weights.items() if leaf not in fixed}
+    if len(weights) != 1 or (equality and not holds):
+        return None
+    ((symbol, weight),) = weights.items()
+    if symbol.op != SYMBOL or symbol.sort is not INT or not weight:
+        return None
+    if equality:
+        value, remainder = divmod(-constant, weight)
+        return symbol, Domain(value + (remainder != 0), value)
+    if not holds:
+        weight, constant = -weight, 1 - constant
+    if weight > 0:
+        return symbol, Domain(None, -constant // weight)
+    return symbol, Domain(-(constant // weight), None)
+
+
+def _listed_values(disjunction: Term, fixed: dict[Term, int]) -> tuple[Term, Domain] | None:
+    """Read `(or (= x 3) (= x 7) ...)`."""
+    symbol = None
+    values: list[int] = []
+    stack, seen = [disjunction], set()
+    while stack:
+        for kid in stack.pop().kids:
+            if kid.op == OR:
+                if kid not in seen:
+                    seen.add(kid)
+                    stack.append(kid)
+                continue
+            if kid.op != EQUALS or kid.kids[0].sort is not INT:
+                return None
+            stated = _bound(comparison_form(kid), True, True, fixed)
+            if stated is None or (symbol is not None and stated[0] is not symbol):
+                return None
+            symbol = stated[0]
+            values += stated[1].values()
+    return None if symbol is None else (symbol, Domain.of(values))

@@ -1,0 +1,235 @@
+"""The meaning of each term: a literal for a Boolean, a sum for an integer or a word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from pysmt import operators as op
+from pysmt.typing import BOOL, INT
+
+from smtpb.detect.arithmetic import Arithmetic
+from smtpb.detect.circuit import Circuit
+from smtpb.detect.comparisons import Comparisons
+from smtpb.detect.facts import comparison_form
+from smtpb.detect.forms import Form, linear_form
+from smtpb.detect.readout import Readout
+from smtpb.detect.sums import Sum, combine, domain_of, indicator
+from smtpb.detect.word_forms import WordForms
+from smtpb.errors import Undecided
+from smtpb.problem import FALSE, TRUE, Domain
+from smtpb.terms import DISTINCT, INT_TO_BV, MOD, Term, Terms
+
+if TYPE_CHECKING:
+    from smtpb.detect.words import WordBuilder
+
+COMPARISONS = frozenset((op.EQUALS, op.LE, op.LT, op.BV_ULT, op.BV_ULE, op.BV_SLT, op.BV_SLE))
+_CONNECTIVES = frozenset((op.AND, op.OR, op.NOT, op.IMPLIES, op.IFF, op.ITE))
+
+# A step yields the terms whose meaning it needs, in place of recursing on them.
+_Step = Iterator[Term]
+
+
+class Translator:
+    def __init__(self, terms: Terms, circuit: Circuit) -> None:
+        self._terms = terms
+        self._circuit = circuit
+        self._problem = circuit.problem
+        self.comparisons = Comparisons(circuit)
+        self.arithmetic = Arithmetic(circuit, self.comparisons)
+        self.word_forms = WordForms(terms)
+        self.readout = Readout()
+        self.literals: dict[Term, int] = {terms.true: TRUE, terms.false: FALSE}
+        self.sums: dict[Term, Sum] = {}
+        self._bits: dict[Term, Sequence[int]] = {}
+        self._prepared_words: set[Term] = set()
+
+    def declare(self, symbol: Term, domain: Domain) -> None:
+        self.sums[symbol] = total = self.arithmetic.symbol(domain)
+        self.readout.integers[symbol] = total.affine()
+
+    def literal(self, term: Term) -> int:
+        if term not in self.literals:
+            self._run(self._boolean(term))
+        return self.literals[term]
+
+    def total(self, form: Form) -> Sum:
+        self._run(self._leaves(form))
+        return self._combine(form)
+
+    def _run(self, first: _Step) -> None:
+        stack = [first]
+        while stack:
+            needed = next(stack[-1], None)
+            if needed is None:
+                stack.pop()
+            elif needed.sort is BOOL:
+                if needed not in self.literals:
+                    stack.append(self._boolean(needed))
+            elif needed not in self.sums:
+                stack.append(self._number(needed))
+
+    def _leaves(self, form: Form) -> _Step:
+        sums = self.sums
+        for leaf in form[0]:
+            if leaf not in sums:
+                yield leaf
+                if leaf.sort is BOOL:
+                    sums[leaf] = indicator(self.literals[leaf])
+
+    def _combine(self, form: Form) -> Sum:
+        return combine(zip(map(self.sums.__getitem__, form[0]), form[0].values()), form[1])
+
+    def _boolean(self, term: Term) -> _Step:
+        kind, literals = term.op, self.literals
+        if kind in _CONNECTIVES:
+            for kid in term.kids:
+                if kid not in literals:
+                    yield kid
+            literals[term] = self._connect(kind, [literals[kid] for kid in term.kids])
+        elif kind == op.SYMBOL:
+            literals[term] = self.readout.booleans[term] = self._problem.new_boolean()
+        elif kind in COMPARISONS:
+            yield from self._comparison(term)
+        elif kind == DISTINCT:
+            yield from self._distinct(term)
+        else:
+            raise _unsupported(term)
+
+    def _connect(self, kind: int, operands: list[int]) -> int:
+        if kind == op.NOT:
+            return -operands[0]
+        if kind == op.AND:
+            return self._circuit.conjunction(operands)
+        if kind == op.OR:
+            return self._circuit.disjunction(operands)
+        if kind == op.IMPLIES:
+            return -self._circuit.conjunction((operands[0], -operands[1]))
+        if kind == op.IFF:
+            return self._circuit.equivalence(*operands)
+        return self._circuit.branch(*operands)
+
+    def _comparison(self, atom: Term) -> _Step:
+        sort = atom.kids[0].sort
+        if sort is not INT and not sort.is_bv_type():
+            raise _unsupported(atom.kids[0])
+        form = comparison_form(atom) if sort is INT else self.word_forms.comparison(atom)
+        if form is None:
+            yield from self._prepare_words(atom.kids)
+            self.literals[atom] = self._words.predicate(atom)
+            return
+        yield from self._leaves(form)
+        compare = (
+            self.comparisons.is_zero if atom.op == op.EQUALS else self.comparisons.at_most_zero
+        )
+        self.literals[atom] = compare(self._combine(form))
+
+    def _distinct(self, term: Term) -> _Step:
+        sort = term.kids[0].sort
+        if sort is INT:
+            operands: list[Sum] = []
+            yield from self._operands(term.kids, operands)
+            self.literals[term] = self.arithmetic.distinct(operands)
+            return
+        values = 2 if sort is BOOL else 1 << sort.width if sort.is_bv_type() else None
+        if values is not None and len(term.kids) > values:
+            self.literals[term] = FALSE
+            return
+        kind = op.IFF if sort is BOOL else op.EQUALS
+        equalities = [self._terms.make(kind, pair, BOOL) for pair in combinations(term.kids, 2)]
+        yield from equalities
+        self.literals[term] = -self._circuit.disjunction(map(self.literals.__getitem__, equalities))
+
+    def _operands(self, kids: Iterable[Term], into: list[Sum]) -> _Step:
+        for kid in kids:
+            form = linear_form(kid)
+            yield from self._leaves(form)
+            into.append(self._combine(form))
+
+    def _number(self, term: Term) -> _Step:
+        kind = term.op
+        operands: list[Sum] = []
+        if term.sort is not INT:
+            yield from self._prepare_words((term,))
+            bits = self._words.bits(term)
+            total = combine((indicator(bit), 1 << place) for place, bit in enumerate(bits))
+        elif kind == op.SYMBOL:
+            self.declare(term, Domain())
+            return
+        elif kind == op.ITE:
+            yield term.kids[0]
+            yield from self._operands(term.kids[1:], operands)
+            total = self.arithmetic.ite(self.literals[term.kids[0]], *operands)
+        elif kind == op.TIMES:
+            yield from self._operands(term.kids, operands)
+            total = reduce(self.arithmetic.product, operands)
+        elif kind in (op.DIV, MOD):
+            yield from self._operands(term.kids, operands)
+            total = self.arithmetic.divide(*operands)[kind == MOD]
+        elif kind == op.BV_TONATURAL:
+            form = self.word_forms.value(term.kids[0]) or ({term.kids[0]: 1}, 0)
+            yield from self._leaves(form)
+            total = self._combine(form)
+        else:
+            raise _unsupported(term)
+        self.sums[term] = total
+
+    @cached_property
+    def _words(self) -> WordBuilder:
+        from smtpb.detect.words import WordBuilder
+
+        return WordBuilder(self._problem, self._condition, self.bits)
+
+    def _condition(self, term: Term) -> int:
+        self._circuit.require_both(self.literals[term])
+        return self.literals[term]
+
+    def bits(self, term: Term) -> Sequence[int]:
+        """The literals of a bit-vector symbol, or of a prepared conversion from an integer."""
+        if term not in self._bits:
+            self._bits[term] = self.readout.words[term] = self._new_bits(term.sort.width)
+        return self._bits[term]
+
+    def _new_bits(self, width: int) -> range:
+        self._problem.top += width
+        return range(self._problem.top - width + 1, self._problem.top + 1)
+
+    def _prepare_words(self, roots: Iterable[Term]) -> _Step:
+        """Translate the conditions and integers that stand inside these words."""
+        prepared, stack = self._prepared_words, [(root, False) for root in roots]
+        while stack:
+            word, opened = stack.pop()
+            if opened:
+                # Marked only now: a condition on the way may hold this word too, and need it.
+                prepared.add(word)
+            elif word.sort is BOOL:
+                yield word
+            elif word.op == INT_TO_BV:
+                operands: list[Sum] = []
+                yield from self._operands(word.kids, operands)
+                if word not in self._bits:
+                    self._bits[word] = self._wrap(operands[0], word.sort.width)
+            elif word not in prepared:
+                if not word.sort.is_bv_type() or word.op in (op.FUNCTION, op.ARRAY_SELECT):
+                    raise _unsupported(word)
+                stack.append((word, True))
+                stack += [(kid, False) for kid in word.kids if kid not in prepared]
+
+    def _wrap(self, total: Sum, width: int) -> range:
+        """The low bits of a sum."""
+        bits = self._new_bits(width)
+        lower, upper, _ = domain_of(total, self._problem.domains)
+        periods = self.arithmetic.symbol(Domain(lower and lower >> width, upper and upper >> width))
+        low = Sum({bit: 1 << place for place, bit in enumerate(bits)})
+        self.comparisons.impose(combine(((total, -1), (periods, 1 << width), (low, 1))), True)
+        return bits
+
+
+def _unsupported(term: Term) -> Undecided:
+    if term.op in op.QUANTIFIERS:
+        return Undecided("quantifiers are not supported")
+    if term.sort.is_real_type():
+        return Undecided("real arithmetic is not supported")
+    return Undecided(f"{op.op_to_str(term.op).lower()} of sort {term.sort} is not supported")

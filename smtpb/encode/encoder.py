@@ -1,0 +1,134 @@
+"""A whole `Problem` as clauses."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from smtpb.encode.all_different import encode_all_different
+from smtpb.encode.cnf import Cnf
+from smtpb.encode.integers.base import Integer
+from smtpb.encode.integers.binary import BinaryInteger
+from smtpb.encode.integers.choice import choose_encodings
+from smtpb.encode.integers.onehot import OneHotInteger
+from smtpb.encode.integers.order import OrderInteger
+from smtpb.encode.products import encode_product
+from smtpb.encode.rows import RowEncoder
+from smtpb.encode.sums import SumEncoder
+from smtpb.options import Options
+from smtpb.problem import Assignment, Domain, Problem
+from smtpb.stats import Stats
+
+if TYPE_CHECKING:
+    from smtpb.encode.bitvector import Blaster
+
+
+class Encoder:
+    """Writes to `cnf`. If it is `incremental`, more pieces of the problem may follow."""
+
+    def __init__(self, options: Options, stats: Stats, incremental: bool = False) -> None:
+        self.cnf = Cnf(max_clauses=options.max_clauses)
+        self.sums = SumEncoder(self.cnf, options, stats)
+        self.integers: dict[int, Integer] = {}
+        self.rows = RowEncoder(self.cnf, self.sums, self.integers)
+        self.clauses_by_origin: Counter[int] = Counter()
+        self._options = options
+        self._stats = stats
+        self._incremental = incremental
+
+    def add(self, problem: Problem) -> None:
+        """Encode a problem, all of whose integers are bounded."""
+        cnf = self.cnf
+        cnf.top = max(cnf.top, problem.top)
+        cnf.clauses += problem.clauses
+        if problem.refuted:
+            return
+        self.sums.plan(sum([len(row.terms) for row in problem.rows]))
+        self._add_integers(problem)
+        self.rows.learn_groups(problem.rows)
+        for row in problem.rows:
+            before = len(cnf.clauses)
+            self.rows.encode(row)
+            self._account(row.origin, before)
+        for distinct in problem.all_different:
+            before = len(cnf.clauses)
+            encode_all_different(distinct, self.integers, cnf, self.sums, self.rows)
+            self._account(distinct.origin, before)
+        for product in problem.products:
+            before = len(cnf.clauses)
+            encode_product(product, self.integers, cnf, self.rows)
+            self._account(product.origin, before)
+        if problem.word_links:
+            self._add_words(problem)
+        self._account(-1, len(cnf.clauses))
+        self._stats.counts["cnf"]["variables"] = cnf.top
+        self._stats.counts["cnf"]["clauses"] = len(cnf.clauses)
+
+    def _account(self, origin: int, before: int) -> None:
+        self.clauses_by_origin[origin] += len(self.cnf.clauses) - before
+        self.cnf.reserve(0, "the encoding")
+
+    def _add_integers(self, problem: Problem) -> None:
+        new = [variable for variable in problem.domains if variable not in self.integers]
+        forced = self._options.int_encoding
+        kinds = (
+            choose_encodings(problem) if new and forced == "auto" else dict.fromkeys(new, forced)
+        )
+        for variable in new:
+            equals = problem.equals.get(variable, {})
+            at_least = problem.at_least.get(variable, {})
+            domain = problem.domains[variable]
+            self.integers[variable] = self._integer(kinds[variable], domain, equals, at_least)
+            self._stats.counts["integers"][kinds[variable]] += 1
+        groups = []
+        for variable, atoms in problem.equals.items():
+            integer = self.integers[variable]
+            for value, literal in atoms.items():
+                self._link(literal, integer.equals(value))
+            possible = [literal for value, literal in atoms.items() if integer.domain.has(value)]
+            groups.append((possible, len(possible) == integer.domain.size))
+        self.rows.groups.add(groups)
+        for variable, atoms in problem.at_least.items():
+            for value, literal in atoms.items():
+                self._link(literal, self.integers[variable].at_least(value))
+
+    def _integer(
+        self, kind: str, domain: Domain, equals: dict[int, int], at_least: dict[int, int]
+    ) -> Integer:
+        if domain.size == 0:
+            self.cnf.add(())
+            domain = Domain(0, 0)
+        if kind == "onehot":
+            return OneHotInteger(self.cnf, domain, equals, at_least, self.sums)
+        encoding = OrderInteger if kind == "order" else BinaryInteger
+        return encoding(self.cnf, domain, equals, at_least)
+
+    def _link(self, named: int, encoded: int) -> None:
+        if named != encoded:
+            self.cnf.clauses += [(-named, encoded), (named, -encoded)]
+
+    @cached_property
+    def _blaster(self) -> Blaster:
+        from smtpb.encode.bitvector import Blaster
+
+        return Blaster(self.cnf)
+
+    def _add_words(self, problem: Problem) -> None:
+        units = {clause[0] for clause in problem.clauses if len(clause) == 1}
+        used = None
+        if not self._incremental:
+            used = set(chain.from_iterable(self.cnf.clauses))
+            watched = chain(problem.frozen, *(goal.terms for goal in problem.objectives))
+            used.update(sign * literal for literal in watched for sign in (1, -1))
+        self._blaster.encode(problem.words, problem.word_links, units, used)
+
+    def assignment(self, booleans: Sequence[int]) -> Assignment:
+        """The value of every variable, from the SAT solver's 0 or 1 for each Boolean."""
+        assignment = list(booleans)
+        assignment += [0] * (self.cnf.top + 1 - len(assignment))
+        for variable, integer in self.integers.items():
+            assignment[variable] = integer.value(assignment)
+        return assignment

@@ -1,0 +1,1 @@
+"""Bounded integers in order, one-hot and binary encoding."""

@@ -1,0 +1,75 @@
+"""Limits on time and memory."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from smtpb.errors import TimeUp
+
+_SOON = 1e-4
+# Python drops an exception that lands in a destructor, so the alarm repeats until it is heard.
+_REPEAT = 0.2
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """Raise `TimeUp` inside the block once it has run for `seconds`."""
+    if seconds is None or seconds > threading.TIMEOUT_MAX / 8:
+        yield
+    elif seconds <= 0:
+        raise TimeUp
+    elif hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
+        yield from _by_signal(seconds)
+    else:
+        yield from _by_thread(seconds)
+
+
+def _by_signal(seconds: float) -> Iterator[None]:
+    armed = True
+
+    def strike(*_: object) -> None:
+        if armed:
+            raise TimeUp
+
+    start = monotonic()
+    outer_handler = signal.signal(signal.SIGALRM, strike)
+    outer_delay, outer_repeat = signal.getitimer(signal.ITIMER_REAL)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, outer_delay or seconds), _REPEAT)
+        yield
+    finally:
+        armed = False
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, outer_handler or signal.SIG_DFL)
+        if outer_delay:
+            left = max(outer_delay - (monotonic() - start), _SOON)
+            signal.setitimer(signal.ITIMER_REAL, left, outer_repeat)
+
+
+def _by_thread(seconds: float) -> Iterator[None]:
+    import ctypes
+
+    raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    thread = ctypes.c_ulong(threading.get_ident())
+    timer = threading.Timer(seconds, raise_in, (thread, ctypes.py_object(TimeUp)))
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+
+
+def limit_memory(megabytes: int | None) -> None:
+    """Cap the address space of this process and of each one that it starts."""
+    if megabytes is not None:
+        import resource
+
+        _, hard = resource.getrlimit(resource.RLIMIT_AS)
+        cap = min(megabytes << 20, (1 << 62) if hard == resource.RLIM_INFINITY else hard)
+        resource.setrlimit(resource.RLIMIT_AS, (cap, hard))

@@ -1,0 +1,157 @@
+"""Rounding cuts: rows that every integer solution satisfies and the LP's optimum does not.
+
+A sum of rows, with their slacks, is an equation over integers that are 0 or more once each column
+is measured from one of its bounds. Reading it modulo a divisor gives Gomory's mixed-integer cut
+(1960). The multipliers come from the simplex tableau, or pick a single row, as in Marchand and
+Wolsey, "Aggregation and mixed integer rounding to solve MIPs" (2001).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import gcd
+
+import numpy as np
+
+from smtpb.lp.matrix import Floats, Integers
+from smtpb.lp.program import Optimum, Program
+from smtpb.lp.relaxation import LARGEST, LinearRow
+
+_MOST_TRIED = 60  # rows of each kind in a round
+_MOST_KEPT = 50
+_MOST_DIVISORS = 6
+_LARGEST_WEIGHT = 20_000
+_LEAST_DEPTH = 1e-4
+_MOST_PARALLEL = 0.98
+_WORK_PER_TRY = 200
+
+
+def find_cuts(program: Program, optimum: Optimum) -> list[LinearRow]:
+    """Cuts that hold within the program's present bounds, the deepest first."""
+    separator = _Separator(program, optimum)
+    scored = []
+    for multipliers, divisor in (*separator.single_rows(), *separator.tableau_rows()):
+        cut = separator.cut(multipliers, divisor)
+        if cut is not None:
+            weights, least = cut
+            norm = float(np.linalg.norm(weights.astype(float)))
+            depth = (least - float(weights @ optimum.point)) / norm
+            if depth > _LEAST_DEPTH:
+                scored.append((depth, weights / norm, weights, least))
+    scored.sort(key=lambda entry: -entry[0])
+    directions: list[Floats] = []
+    cuts = []
+    room = max(2000, len(program.original.columns) // 2)
+    for _, direction, weights, least in scored:
+        columns = np.flatnonzero(weights)
+        if len(columns) <= room and all(direction @ other < _MOST_PARALLEL for other in directions):
+            room -= len(columns)
+            directions.append(direction)
+            cuts.append(LinearRow(columns.tolist(), weights[columns].tolist(), least, None))
+            if len(cuts) == _MOST_KEPT:
+                break
+    return cuts
+
+
+class _Separator:
+    def __init__(self, program: Program, optimum: Optimum) -> None:
+        self._program = program
+        self._matrix = matrix = program.matrix
+        self._point = point = optimum.point
+        self._fractional = np.zeros(len(point), bool)
+        self._fractional[optimum.fractional()] = True
+        self._spans = program.upper - program.lower
+        from_lower = point - program.lower <= program.upper - point
+        self._signs = np.where(from_lower, 1, -1)
+        self._origin = np.where(from_lower, program.lower, program.upper)
+        activities = matrix.activities(point)
+        above = np.where(matrix.has_lower, activities - matrix.lower, np.inf)
+        below = np.where(matrix.has_upper, matrix.upper - activities, np.inf)
+        self._row_signs = np.where(above <= below, 1, -1)
+        self._sides = np.where(above <= below, matrix.lower, matrix.upper)
+        self._slacks = np.minimum(above, below)
+        self._has_slack = ~(matrix.has_lower & matrix.has_upper & (matrix.lower == matrix.upper))
+
+    def tableau_rows(self) -> Iterator[tuple[Integers, int]]:
+        highs = self._program.highs
+        basic = np.array(highs.getBasicVariables()[1], np.int64)
+        places = np.flatnonzero((basic >= 0) & self._fractional[np.maximum(basic, 0)])
+        values = self._point[basic[places]]
+        for place in places[np.argsort(np.abs(values % 1 - 0.5), kind="stable")][:_MOST_TRIED]:
+            multipliers = np.array(highs.getBasisInverseRow(int(place))[1], float)
+            multipliers[np.abs(multipliers) < 1e-11] = 0
+            scale = self._matrix.scale_for(multipliers)
+            yield self._matrix.rounded(multipliers, scale), scale
+
+    def single_rows(self) -> Iterator[tuple[Integers, int]]:
+        """Tight original rows, each with the fractional column's weight that cuts deepest."""
+        matrix = self._program.original
+        heavy = self._fractional[matrix.columns] & (np.abs(matrix.weights) > 1)
+        rows = np.unique(matrix.row_of[heavy])
+        for row in rows[np.argsort(self._slacks[rows], kind="stable")][: 2 * _MOST_TRIED]:
+            entries = slice(matrix.starts[row], matrix.starts[row + 1])
+            if divisor := self._best_divisor(row, matrix.columns[entries], matrix.weights[entries]):
+                multipliers = np.zeros(len(self._slacks), np.int64)
+                multipliers[row] = 1
+                yield multipliers, divisor
+
+    def _best_divisor(self, row: int, columns: Integers, weights: Integers) -> int:
+        self._program.work += _WORK_PER_TRY
+        total = int(self._sides[row] - weights @ self._origin[columns])
+        distances = np.abs(self._point[columns] - self._origin[columns])
+        distances = np.append(distances, self._slacks[row])
+        shifted = np.append(weights * self._signs[columns], -self._row_signs[row]).astype(float)
+        sizes = np.unique(np.abs(weights[self._fractional[columns]]))[-_MOST_DIVISORS:].tolist()
+        best, best_depth = 0, _LEAST_DEPTH
+        for divisor in sorted({*sizes, int(np.abs(weights).max()), *(s // 2 for s in sizes)} - {0}):
+            if rest := total % divisor:
+                parts = shifted % divisor
+                cut = np.minimum(parts / rest, (divisor - parts) / (divisor - rest))
+                depth = 1 - cut @ distances
+                if depth > best_depth:
+                    best, best_depth = divisor, depth
+        return best
+
+    def cut(self, multipliers: Integers, divisor: int) -> tuple[Integers, int] | None:
+        """Weights by column, and the least value of their sum."""
+        matrix, signs = self._matrix, self._signs
+        self._program.work += _WORK_PER_TRY + (len(signs) + len(multipliers)) // 8
+        weights = matrix.weighted_rows(multipliers)
+        total = int((multipliers * self._sides).sum() - (weights * self._origin).sum())
+        rest = total % divisor
+        if not divisor < 1000 * rest < 999 * divisor:
+            return None
+        # column_part . distances + row_part . slacks >= rest
+        column_part = _rounding(weights * signs * (self._spans > 0), divisor, rest)
+        row_part = _rounding(-multipliers * self._row_signs * self._has_slack, divisor, rest)
+        row_part = matrix.fitted(row_part * self._row_signs)
+        from_rows = matrix.weighted_rows(row_part)
+        least = rest + int((row_part * self._sides).sum() - (from_rows * self._origin).sum())
+        return self._small((column_part + from_rows * signs) * (self._spans > 0), least)
+
+    def _small(self, weights: Integers, least: int) -> tuple[Integers, int] | None:
+        """Scale `weights . distances >= least` down, paying for each weight that is lowered."""
+        columns = np.flatnonzero(weights)
+        if not len(columns):
+            return None
+        exact = weights[columns].astype(object)
+        unit = max(gcd(*exact), -(-int(np.abs(exact).max()) // _LARGEST_WEIGHT))
+        small = (exact + unit - 1 - unit // 1024) // unit  # upwards, unless it is rounding noise
+        least -= int((np.maximum(exact - small * unit, 0) * self._spans[columns]).sum())
+        small *= self._signs[columns]
+        least = -(-least // unit) + int((small * self._origin[columns]).sum())
+        reach = int(np.abs(self._origin[columns]).max() + self._spans[columns].max()) + 1
+        if int(np.abs(small).sum()) * reach + abs(least) >= LARGEST or not small.any():
+            return None
+        result = np.zeros(len(weights), np.int64)
+        result[columns] = small
+        return result, least
+
+
+def _rounding(weights: Integers, divisor: int, rest: int) -> Integers:
+    """Gomory's weights for an equation whose constant leaves `rest`, rounded upwards."""
+    places = np.flatnonzero(weights)
+    parts = weights[places].astype(object) % divisor
+    result = np.zeros(len(weights), np.int64 if divisor < LARGEST else object)
+    result[places] = np.minimum(parts, -((parts - divisor) * rest // (divisor - rest)))
+    return result

@@ -1,0 +1,115 @@
+"""The steps of the LP search on one relaxation, each within a budget of work."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from smtpb.lp.branching import Tree
+from smtpb.lp.cuts import find_cuts
+from smtpb.lp.program import Optimum, Program
+from smtpb.lp.relaxation import Relaxation
+from smtpb.lp.tightening import Tightening, tighten
+
+_MOST_ROUNDS = 60
+_STALLED_ROUNDS = 4
+_LEAST_PROGRESS = 0.005  # of the gap, in a round of cuts
+
+
+class Driver:
+    """After a step, `refuted` says that no solution costs at most the cutoff.
+
+    Otherwise the step may have left one in `solution`, as a value for each column.
+    """
+
+    def __init__(self, relaxation: Relaxation, cutoff: int) -> None:
+        self.relaxation = relaxation
+        self.program = Program(relaxation, cutoff)
+        self.refuted = False
+        self.solution: list[int] | None = None
+        self.tightening = Tightening([], [], False)
+        self.least_cost: int | None = None
+        self.tree: Tree | None = None
+        self._optimum: Optimum | None = None
+
+    def _solve(self, work: int) -> Optimum | None:
+        result = self.program.solve(work)
+        self.refuted = result is False
+        self._optimum = result if isinstance(result, Optimum) else None
+        if self._optimum is not None:
+            self.solution = self.program.solution_near(self._optimum.point)
+            least = -(-self._optimum.bound.value // self._optimum.bound.scale)
+            self.least_cost = max(least, self.least_cost or least)
+        return self._optimum
+
+    def relax(self, work: int) -> None:
+        """Solve the plain LP, and derive the tightening."""
+        optimum = self._solve(work)
+        if optimum is not None and self.solution is None:
+            self.tightening = tighten(self.program, optimum, self.relaxation.variables)
+
+    def cut(self, work: int) -> None:
+        """Rounds of cuts, for as long as they close the gap."""
+        program, stalled = self.program, 0
+        limit = program.work + work
+        for _ in range(_MOST_ROUNDS):
+            before = self._optimum
+            if before is None or self.solution or stalled == _STALLED_ROUNDS:
+                break
+            if program.work > limit or not (cuts := find_cuts(program, before)):
+                break
+            program.drop_idle_cuts(before.duals)
+            program.add_rows(cuts)
+            if (after := self._solve(work)) is not None:
+                program.fix_by_reduced_cost(after.bound)
+                gaps = [program.gap(x.bound) / x.bound.scale for x in (before, after)]
+                stalled = stalled + 1 if gaps[1] >= gaps[0] * (1 - _LEAST_PROGRESS) else 0
+        if self._optimum is not None:
+            program.drop_idle_cuts(self._optimum.duals)
+
+    def branch(self, work: int) -> None:
+        self.tree = self.tree or Tree(self.program)
+        self.solution = self.tree.search(work)
+        self.refuted = self.tree.exhausted
+
+    def changed_bounds(self) -> list[tuple[int, int, int]]:
+        """Each variable whose range has shrunk at the root, with its new ends."""
+        if self.tree is not None:
+            self.tree.return_to_root()
+        relaxation, lower, upper = self.relaxation, self.program.lower, self.program.upper
+        changed = np.flatnonzero((lower != relaxation.lower) | (upper != relaxation.upper))
+        return [(relaxation.variables[j], int(lower[j]), int(upper[j])) for j in changed]
+
+    def suggest(self, polls: int) -> None:
+        """Let HiGHS's own integer search look for a solution. Its refutations are ignored.
+
+        It is stopped after so many of its polls for an interrupt, which unlike seconds repeat.
+        """
+        program = self.program
+        if self.tree is not None:
+            self.tree.return_to_root()
+        highs = program.new_highs(program.original)
+        count = len(program.cost)
+        kinds = np.full(count, highspy.HighsVarType.kInteger, np.uint8)
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
+        highs.setOptionValue("objective_bound", program.cutoff + 0.5)
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        self.solution = None
+
+        def offer(event: Any) -> None:
+            point = np.array(event.data_out.mip_solution, float)
+            self.solution = program.solution_near(point) or self.solution
+
+        def poll(event: Any) -> None:
+            nonlocal polls
+            polls -= 1
+            if polls <= 0 or self.solution:
+                event.interrupt()
+
+        highs.cbMipImprovingSolution.subscribe(offer)
+        highs.cbMipInterrupt.subscribe(poll)
+        highs.run()
+        if self.solution is None and highs.getSolution().value_valid:
+            self.solution = program.solution_near(np.array(highs.getSolution().col_value, float))

@@ -1,0 +1,145 @@
+"""The linear program in HiGHS, beside its exact copy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from smtpb.lp.matrix import Bound, Floats, Integers, Matrix
+from smtpb.lp.relaxation import LinearRow, Relaxation
+
+_TOLERANCE = 1e-6
+_Status = highspy.HighsModelStatus
+
+# Work is counted in units of about a microsecond, from sizes alone, so that runs repeat.
+_WORK_PER_SOLVE = 250
+
+
+class Optimum(NamedTuple):
+    point: Floats
+    duals: Floats
+    bound: Bound
+
+    def fractional(self) -> Integers:
+        return np.flatnonzero(np.abs(self.point - np.rint(self.point)) > _TOLERANCE)
+
+
+class Program:
+    """Only solutions that cost at most `cutoff` are wanted. `lower` and `upper` may be changed."""
+
+    def __init__(self, relaxation: Relaxation, cutoff: int) -> None:
+        self.cutoff = cutoff
+        self.work = 0
+        self.lower = np.array(relaxation.lower, np.int64)
+        self.upper = np.array(relaxation.upper, np.int64)
+        self._box = self.lower.copy(), self.upper.copy()
+        self._loaded = self.lower.copy(), self.upper.copy()
+        self.cost = np.zeros(len(self.lower), np.int64)
+        self.cost[list(relaxation.cost)] = list(relaxation.cost.values())
+        self.matrix = Matrix(relaxation.rows, self.cost, *self._box)
+        self.original = self.matrix
+        self.highs = self.new_highs(self.matrix)
+        self.highs.setOptionValue("presolve", "off")
+
+    def new_highs(self, matrix: Matrix) -> Any:
+        highs: Any = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        count = len(self.lower)
+        highs.addVars(count, self.lower.astype(float), self.upper.astype(float))
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), self.cost.astype(float))
+        _add_rows(highs, matrix)
+        return highs
+
+    def add_rows(self, rows: Sequence[LinearRow]) -> None:
+        _add_rows(self.highs, Matrix(rows, self.cost, *self._box))
+        self._set_rows([*self.matrix.rows, *rows])
+
+    def drop_idle_cuts(self, duals: Floats) -> None:
+        first = len(self.original.rows)
+        idle = first + np.flatnonzero(np.abs(duals[first:]) < 1e-9)
+        if len(idle):
+            self.highs.deleteRows(len(idle), idle.astype(np.int32))
+            gone = set(idle.tolist())
+            self._set_rows([row for i, row in enumerate(self.matrix.rows) if i not in gone])
+
+    def _set_rows(self, rows: list[LinearRow]) -> None:
+        self.matrix = Matrix(rows, self.cost, *self._box)
+        self.work += 2 * len(rows) + len(self.matrix.columns) // 10
+
+    @property
+    def iteration_work(self) -> int:
+        return 8 + (len(self.matrix.rows) + len(self.cost)) // 150 + len(self.matrix.columns) // 800
+
+    def solve(self, most_work: int) -> Optimum | bool:
+        """The optimum; False if it is proved that no wanted solution is left; else True."""
+        highs = self.highs
+        changed = np.flatnonzero((self.lower != self._loaded[0]) | (self.upper != self._loaded[1]))
+        ends = self.lower[changed].astype(float), self.upper[changed].astype(float)
+        highs.changeColsBounds(len(changed), changed.astype(np.int32), *ends)
+        self._loaded = self.lower.copy(), self.upper.copy()
+        iterations = min(max(100, most_work // self.iteration_work), 2**31 - 1)
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        highs.run()
+        done = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        self.work += _WORK_PER_SOLVE + (done + 25) * self.iteration_work
+        if highs.getModelStatus() == _Status.kInfeasible:
+            return not self._ray_refutes()
+        solution = highs.getSolution()
+        if not solution.dual_valid:
+            return True
+        duals = np.array(solution.row_dual, float)
+        bound = self.matrix.bound(duals, self.lower, self.upper, True)
+        if self.gap(bound) < 0:
+            return False
+        if highs.getModelStatus() != _Status.kOptimal:
+            return True
+        return Optimum(np.array(solution.col_value, float), duals, bound)
+
+    def _ray_refutes(self) -> bool:
+        _, found, ray = self.highs.getDualRay()
+        if not found or not np.abs(ray).max(initial=0) > 0:
+            return False
+        ray = ray / np.abs(ray).max()
+        return any(
+            self.matrix.bound(sign * ray, self.lower, self.upper, False).value > 0
+            for sign in (1, -1)
+        )
+
+    def gap(self, bound: Bound) -> int:
+        return bound.scale * self.cutoff - bound.value
+
+    def fix_by_reduced_cost(self, bound: Bound) -> None:
+        """No column can move further from its better end than the gap pays for."""
+        gap, sizes = self.gap(bound), np.abs(bound.reduced)
+        spans = self.upper - self.lower
+        if gap < int(sizes.max(initial=0)) * int(spans.max(initial=0)):
+            columns = np.flatnonzero(sizes * spans > gap)
+            steps = (gap // sizes[columns]).astype(np.int64)
+            rising = bound.reduced[columns] > 0
+            lower, upper = self.lower[columns], self.upper[columns]
+            self.upper[columns] = np.where(rising, lower + steps, upper)
+            self.lower[columns] = np.where(rising, lower, upper - steps)
+
+    def solution_near(self, point: Floats) -> list[int] | None:
+        """The rounded point, if that is a wanted solution."""
+        rounded = np.clip(np.rint(np.nan_to_num(point)), *self._box)
+        values = rounded.astype(np.int64)
+        if int(self.cost @ values) <= self.cutoff and self.original.holds_at(rounded):
+            return [int(value) for value in values]
+        return None
+
+
+def _add_rows(highs: Any, matrix: Matrix) -> None:
+    highs.addRows(
+        len(matrix.rows),
+        np.where(matrix.has_lower, matrix.lower, -np.inf),
+        np.where(matrix.has_upper, matrix.upper, np.inf),
+        len(matrix.columns),
+        matrix.starts[:-1].astype(np.int32),
+        matrix.columns.astype(np.int32),
+        matrix.weights.astype(float),
+    )

@@ -1,0 +1,95 @@
+"""One check from start to end: solve, verify the model, and consult Z3 if that was asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from smtpb.answers import Outcome
+from smtpb.errors import TimeUp, Undecided
+from smtpb.limits import time_limit
+from smtpb.options import Options
+from smtpb.search.decide import decide
+from smtpb.stages import check_model, prepare
+from smtpb.stats import Stats
+from smtpb.terms import Term, Terms
+
+if TYPE_CHECKING:
+    from smtpb.incremental import Incremental
+
+
+class Engine:
+    """Answers the checks of one script, reusing work between them where that is sound."""
+
+    def __init__(self, terms: Terms, options: Options, stats: Stats) -> None:
+        self._terms = terms
+        self._options = options
+        self._stats = stats
+        self._previous: Sequence[Term] | None = None
+        self._incremental: Incremental | None = None
+
+    def check(
+        self,
+        assertions: Sequence[Term],
+        assumptions: Sequence[Term] = (),
+        timeout: float | None = None,
+    ) -> Outcome:
+        start = monotonic()
+        falls_back = self._options.fallback == "z3"
+        own_time = timeout / 2 if timeout and falls_back else timeout
+        outcome = self._own_answer(list(assertions), assumptions, own_time)
+        if falls_back if outcome.status == "unknown" else self._options.check:
+            from smtpb.second_opinion import consult_z3
+
+            left = None if timeout is None else timeout - (monotonic() - start)
+            return consult_z3(outcome, self._terms, assertions, assumptions, left, self._stats)
+        return outcome
+
+    def _own_answer(
+        self, assertions: list[Term], assumptions: Sequence[Term], timeout: float | None
+    ) -> Outcome:
+        try:
+            with time_limit(timeout):
+                outcome = self._reuse(assertions, assumptions) or self._solve(
+                    assertions, assumptions
+                )
+                if outcome.model is not None:
+                    check_model(outcome.model, [*assertions, *assumptions], self._stats)
+                return outcome
+        except Undecided as undecided:
+            reason = str(undecided)
+        except TimeUp:
+            reason = "timeout"
+        except MemoryError:
+            reason = "out of memory"
+        except BaseException:
+            self.close()
+            raise
+        self.close()  # it may have been stopped halfway
+        return Outcome("unknown", reason=reason)
+
+    def _solve(self, assertions: Sequence[Term], assumptions: Sequence[Term]) -> Outcome:
+        prepared = prepare(
+            self._terms, assertions, self._options, self._stats, assumptions=assumptions
+        )
+        assignment, core = decide(prepared.problem, prepared.assumptions, prepared.context)
+        if assignment is not None:
+            return Outcome("sat", prepared.model(assignment))
+        blamed = dict(zip(prepared.assumptions, assumptions))
+        return Outcome("unsat", core=tuple(blamed[x] for x in blamed if x in core))
+
+    def _reuse(self, assertions: list[Term], assumptions: Sequence[Term]) -> Outcome | None:
+        previous, self._previous = self._previous, assertions
+        if previous is None and not assumptions:
+            return None
+        if self._incremental is None:
+            from smtpb.incremental import Incremental
+
+            self._incremental = Incremental(self._terms, self._options, self._stats)
+        return self._incremental.check(assertions, assumptions, previous)
+
+    def close(self) -> None:
+        if self._incremental is not None:
+            self._incremental.close()
+            self._incremental = None

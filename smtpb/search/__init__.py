@@ -1,0 +1,1 @@
+"""Finding assignments: SAT solvers, and the strategies that drive them."""

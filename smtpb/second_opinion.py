@@ -1,0 +1,79 @@
+"""Z3 as the cross-check of an answer, or as the fallback where there is none."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from importlib import import_module
+
+from smtpb.answers import Model, Outcome
+from smtpb.errors import SelfCheckError, TimeUp, Undecided
+from smtpb.limits import time_limit
+from smtpb.search.worker import CAN_FORK, Worker
+from smtpb.stats import Stats
+from smtpb.terms import Term, Terms
+from smtpb.verify.evaluate import first_violated
+from smtpb.verify.oracle import ask_z3
+
+
+def consult_z3(
+    own: Outcome,
+    terms: Terms,
+    assertions: Sequence[Term],
+    assumptions: Sequence[Term],
+    timeout: float | None,
+    stats: Stats,
+) -> Outcome:
+    try:
+        with stats.stage("z3"), time_limit(timeout):
+            other = _ask(terms, assertions, assumptions, timeout)
+    except (Undecided, TimeUp, MemoryError) as error:
+        reason = "timeout" if isinstance(error, TimeUp) else str(error) or "out of memory"
+        other = Outcome("unknown", reason=reason)
+    if own.status != "unknown":
+        if other.status == "unknown":
+            return replace(own, remark=f"not cross-checked, as Z3 had no answer: {other.reason}")
+        if other.status != own.status:
+            raise SelfCheckError(f"smtpb answered {own.status}, but Z3 answered {other.status}")
+        return own
+    if other.status == "unknown":
+        return own if other.reason == own.reason else replace(own, remark=other.reason)
+    remark = f"answered by Z3, because smtpb could not: {own.reason}"
+    if other.status == "unsat":
+        return replace(other, remark=remark)
+    if other.model is not None:
+        with suppress(Undecided):  # quantifiers cannot be evaluated
+            if first_violated([*assertions, *assumptions], other.model) is None:
+                return replace(other, remark=remark)
+            return replace(own, remark="Z3 answered sat, but its model failed smtpb's check")
+    return replace(other, remark=f"{remark}; its model could not be checked")
+
+
+def _ask(
+    terms: Terms, assertions: Sequence[Term], assumptions: Sequence[Term], timeout: float | None
+) -> Outcome:
+    """Ask in a child process, since Z3 can overrun its own time limit and takes over Ctrl-C."""
+    if not CAN_FORK:
+        return ask_z3(assertions, assumptions, timeout)
+
+    def serve(_: None) -> bytes:
+        outcome = ask_z3(assertions, assumptions)
+        model = outcome.model and (
+            {symbol.index: value for symbol, value in outcome.model.values.items()},
+            outcome.model.div_by_zero,
+            outcome.model.mod_by_zero,
+        )
+        core = [term.index for term in outcome.core]
+        return pickle.dumps((outcome.status, model, core, outcome.reason))
+
+    import_module("z3")  # once here, not in every child
+    with closing(Worker(serve, "Z3")) as worker:
+        worker.send(None)
+        status, model, core, reason = pickle.loads(worker.receive())
+    by_index = list(terms.table.values())
+    if model is not None:
+        values = {by_index[index]: value for index, value in model[0].items()}
+        model = Model(values, *model[1:])
+    return Outcome(status, model, tuple(by_index[index] for index in core), reason)

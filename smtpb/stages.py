@@ -1,0 +1,79 @@
+"""The stages from assertions to a presolved problem, and the way back for a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from smtpb.answers import Model
+from smtpb.detect.detector import Detector
+from smtpb.detect.readout import Readout
+from smtpb.errors import SelfCheckError
+from smtpb.options import Options
+from smtpb.presolve import infer_bounds, presolve, select_passes
+from smtpb.problem import Assignment, Problem
+from smtpb.rewrite import Rewritten, rewrite
+from smtpb.search.context import Context
+from smtpb.stats import Stats
+from smtpb.terms import Term, Terms
+from smtpb.verify.evaluate import Evaluator, first_violated
+
+_WIDEST_PLAIN = 1024
+
+
+class Prepared(NamedTuple):
+    problem: Problem
+    assumptions: list[int]
+    context: Context
+    readout: Readout
+    rewritten: Rewritten
+
+    def model(self, assignment: Assignment) -> Model:
+        model = self.readout.model(assignment)
+        self.rewritten.lift(model, Evaluator)
+        return model
+
+
+def prepare(
+    terms: Terms,
+    assertions: Sequence[Term],
+    options: Options,
+    stats: Stats,
+    *,
+    assumptions: Sequence[Term] = (),
+) -> Prepared:
+    passes = select_passes(options.passes)
+
+    def simplify(problem: Problem) -> Problem:
+        with stats.stage("presolve"):
+            if "bounds" not in passes:
+                infer_bounds(problem)
+            return presolve(problem, passes, stats)
+
+    with stats.stage("rewrite"):
+        rewritten = rewrite(assertions, terms, stats, keep=assumptions, eliminate=True)
+    with stats.stage("detect"):
+        detector = Detector(terms)
+        detector.add(rewritten.assertions)
+        literals = [detector.literal(term) for term in rewritten.kept]
+        problem = detector.take()
+    context = Context(options, stats, simplify, passes)
+    problem = with_ranges(simplify(problem), context)
+    return Prepared(problem, literals, context, detector.readout, rewritten)
+
+
+def with_ranges(problem: Problem, context: Context, keep_models: bool = False) -> Problem:
+    """A presolved problem, with what can be derived about its unbounded and very wide integers."""
+    sizes = (domain.size for domain in problem.domains.values())
+    if all(size is not None and size <= _WIDEST_PLAIN for size in sizes):
+        return problem
+    from smtpb.presolve.unbounded import derive_ranges
+
+    return derive_ranges(problem, context.presolve, context.stats, keep_models)
+
+
+def check_model(model: Model, assertions: Sequence[Term], stats: Stats) -> None:
+    with stats.stage("verify"):
+        violated = first_violated(assertions, model)
+    if violated is not None:
+        raise SelfCheckError(f"internal error: the model found violates assertion {violated + 1}")
