@@ -29,6 +29,7 @@ from smtpb.stats import Stats
 
 _CLAUSES_FOR_ALL_SUMS = 1_500_000
 _CLAUSES_FOR_ONE_SUM = 600_000
+_CLAUSES_FOR_AN_OBJECTIVE = 400_000
 _LEAST_CLAUSES_PER_TERM = 16
 
 
@@ -85,7 +86,7 @@ class SumEncoder:
         if forced := self._forced(unit):
             encoding = forced(self._cnf, summands, cap)
         else:
-            encoding = selection.for_objective(self._cnf, summands, cap, _CLAUSES_FOR_ONE_SUM)
+            encoding = selection.for_objective(self._cnf, summands, cap, _CLAUSES_FOR_AN_OBJECTIVE)
         self._used[encoding.name] += 1
         return encoding
 

@@ -4,8 +4,11 @@ With the weights descending, s(i) counts the true literals among the first i. Ea
 that becomes a solution when any one of its literals moves forward, or one is added, gives one
 clause of literals `s(i) >= a`. These clauses are irreducible and canonical, and they are generated
 directly. Their number is exponential in the number of distinct weights, and the counter has O(n²)
-clauses. GAC on weighted literals. Minami, Soh, Banbara and Tamura, "A SAT encoding of
-pseudo-Boolean constraints via Boolean cardinality constraints" (2018).
+clauses. Minami, Soh, Banbara and Tamura, "A SAT encoding of pseudo-Boolean constraints via Boolean
+cardinality constraints".
+
+On weighted literals unit propagation detects every violation. It is not GAC, though the paper says
+so: in 5a + 4b + 4c >= 5, a false c does not propagate a.
 """
 
 from __future__ import annotations
