@@ -1,0 +1,145 @@
+"""At-most-one groups, from the heavy literals of rows and from cliques of binary clauses."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from smtpb.presolve.linear import as_group, halves
+from smtpb.presolve.state import State
+from smtpb.problem import Clause, Row
+
+_SMALLEST = 3
+_SMALLEST_UNSUMMED = 5  # a group that no sum can use must at least save clauses
+_FEW_PAIRS = 20_000  # of more binary clauses, only those over summed variables are searched
+_WORK_PER_PAIR = 20  # set elements visited
+_LEAST_WORK = 200_000
+
+
+def recover_groups(state: State) -> None:
+    _from_rows(state)
+    _from_clauses(state)
+    _complete(state)
+
+
+def _add_group(state: State, literals: Iterable[int], origin: int = -1) -> None:
+    terms = tuple(literals)
+    state.add_row(Row((1,) * len(terms), terms, None, 1, origin=origin))
+    state.counts["cliques"] += 1
+
+
+def _from_rows(state: State) -> None:
+    """The literals of which no two fit into a row's slack."""
+    for place, row in state.pb_facts():
+        if len(row.terms) < _SMALLEST or max(row.weights) == 1:
+            continue
+        descending, total = sorted(row.weights, reverse=True), sum(row.weights)
+        for literals, bound in halves(row):
+            slack, size = total - bound, 1
+            while size < len(descending) and descending[size - 1] + descending[size] > slack:
+                size += 1
+            if size >= _SMALLEST:
+                heaviest = sorted(zip(row.weights, literals), reverse=True)[:size]
+                _add_group(state, [-literal for _, literal in heaviest], row.origin)
+                if size == len(literals) and descending[0] <= slack and None in row[2:4]:
+                    state.rows[place] = None
+
+
+def _from_clauses(state: State) -> None:
+    pairs = state.clauses.binary()
+    if len(pairs) < _SMALLEST:
+        return
+    summed = state.summed_variables()
+    if len(pairs) > _FEW_PAIRS:
+        pairs = list(filter(summed.union([-x for x in summed]).issuperset, pairs))
+    graph = _Graph(pairs)
+    cliques = graph.cover(summed)
+    if not cliques:
+        return
+    for clique in cliques:
+        _add_group(state, [-literal for literal in clique])
+    groups = graph.groups
+    state.clauses.replace(
+        [
+            clause
+            for clause in state.clauses.all
+            if len(clause) != 2
+            or clause[0] not in groups
+            or clause[0] == clause[1]
+            or groups[clause[0]].isdisjoint(groups.get(clause[1], ()))
+        ]
+    )
+
+
+class _Graph:
+    """Two literals are neighbours if they form a clause, so at most one of a clique is false."""
+
+    def __init__(self, pairs: list[Clause]) -> None:
+        self._neighbours: defaultdict[int, set[int]] = defaultdict(set)
+        neighbours = self._neighbours
+        for a, b in pairs:
+            if a != b and a != -b:
+                neighbours[a].add(b)
+                neighbours[b].add(a)
+        self._work = _LEAST_WORK + _WORK_PER_PAIR * len(pairs)
+        self.groups: dict[int, set[int]] = {}  # the cliques that each literal is in
+
+    def cover(self, summed: set[int]) -> list[list[int]]:
+        """Greedy cliques that share no edge: first for literals in none, then for any."""
+        neighbours = self._neighbours
+        cliques: list[list[int]] = []
+        order = sorted([x for x, others in neighbours.items() if len(others) > 1], key=abs)
+        for extra in (0, 1):
+            for literal in order:
+                smallest = _SMALLEST + extra if abs(literal) in summed else _SMALLEST_UNSUMMED
+                while (literal in self.groups) == extra and len(
+                    neighbours[literal]
+                ) >= smallest - 1:
+                    if self._work < 0:
+                        return cliques
+                    clique = self._grow(literal, smallest)
+                    if len(clique) < smallest:
+                        break
+                    for member in clique:
+                        neighbours[member].difference_update(clique)
+                        self.groups.setdefault(member, set()).add(len(cliques))
+                    cliques.append(clique)
+        return cliques
+
+    def _grow(self, seed: int, smallest: int) -> list[int]:
+        """Take neighbours in order of how many others they share with the seed."""
+        neighbours = self._neighbours
+        candidates = neighbours[seed]
+        ranked = []
+        for other in candidates:
+            theirs = neighbours[other]
+            self._work -= 4 + min(len(theirs), len(candidates))
+            if len(theirs) >= smallest - 1 and (shared := len(candidates & theirs)) >= smallest - 2:
+                ranked.append((other in self.groups, -shared, abs(other), other))
+        clique = [seed]
+        for *_, other in sorted(ranked):
+            if other in candidates:
+                clique.append(other)
+                candidates = candidates & neighbours[other]
+        return clique
+
+
+def _complete(state: State) -> None:
+    """A group and the clause over the same literals become exactly-one."""
+    groups = {
+        frozenset(group.terms): (place, group)
+        for place, row in state.pb_facts()
+        if (group := as_group(row)) is not None and group.lower is None
+    }
+    if not groups:
+        return
+    sizes = set(map(len, groups))
+    clauses = state.clauses.compact()
+    found = [c for c in clauses if len(c) in sizes and frozenset(c) in groups]
+    for clause in found:
+        place, group = groups[frozenset(clause)]
+        state.rows[place] = state.normal(group._replace(lower=1))
+        state.counts["cliques"] += 1
+    if found:
+        gone = set(map(id, found))
+        state.clauses.replace([clause for clause in clauses if id(clause) not in gone])
