@@ -6,6 +6,7 @@ encodings of linear size.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from math import comb
 
@@ -24,7 +25,7 @@ from smtpb.encode.pb.modulo import Modulo
 from smtpb.encode.pb.sorter import Sorter
 from smtpb.encode.pb.swc import Swc
 from smtpb.encode.pb.watchdog import Watchdog
-from smtpb.encode.summands import Sum
+from smtpb.encode.summands import Sum, is_evenly_spaced
 
 COUNTERS: dict[str, type[Encoding]] = {c.name: c for c in (Sequential, Totalizer, Network)}
 WEIGHTED: dict[str, type[Encoding]] = {
@@ -35,8 +36,13 @@ _MOST_DIRECT_LITERALS = 6
 _MOST_DIRECT_COMBINATIONS = 40
 _MOST_DIRECT_CLAUSES = 100
 _SMALL_DIAGRAM = 400  # edges; comparing encodings would cost more than it could save
-_HOPELESS = 6  # a diagram whose ceiling is this many budgets gets only a short try
-_SHORT_TRY_PER_TERM = 24
+_ALWAYS_WORTH = 3000  # clauses that full propagation may cost, however small the rivals are
+_PROPAGATION_ALLOWANCE = 2  # past that, times the clauses of the compact encoding
+_LARGEST_SORTER = 200_000
+_MOST_DISTINCT_WEIGHTS = 6
+_HOPELESS = 3  # a diagram whose ceiling is this many budgets gets only a short try
+_SHORT_TRY_PER_TERM = 10
+_LONGEST_SHORT_TRY = 20_000
 _TERMS_PER_DISTINCT_WEIGHT = 4  # with fewer, BC-CNF is not worth a try
 _TOTALIZER_ALLOWANCE = 1.5  # it has fewer variables than a network with as many clauses
 
@@ -45,7 +51,7 @@ def is_direct(summands: Sum, budget: int) -> bool:
     """Whether a weighted sum is best written with no new variables."""
     if len(summands) > _MOST_DIRECT_LITERALS:
         return False
-    most = max(budget, _MOST_DIRECT_CLAUSES) if len(summands) <= 3 else _MOST_DIRECT_CLAUSES
+    most = max(2 * budget, _MOST_DIRECT_CLAUSES) if len(summands) <= 3 else _MOST_DIRECT_CLAUSES
     return direct_size(summands) <= most
 
 
@@ -68,42 +74,48 @@ def for_weights(cnf: Cnf, summands: Sum, bound: int, cap: int, budget: int) -> E
     ceiling = most_edges(summands, bound, bound)
     if ceiling <= min(_SMALL_DIAGRAM, budget):
         return Bdd(cnf, summands, cap)
-    return _propagating(cnf, summands, bound, cap, budget, ceiling) or _compact(
-        cnf, summands, bound, cap, budget
-    )
-
-
-def _propagating(
-    cnf: Cnf, summands: Sum, bound: int, cap: int, budget: int, ceiling: int
-) -> Encoding | None:
-    """Each candidate is abandoned once it is larger than the best so far. Quick ones go first."""
-    candidates: list[type[Encoding]] = [Gte, Bdd]
+    compact = _compact(cnf, summands, bound, cap, budget)
+    # The compact encodings read integers in binary, and so lose their bounds as well.
+    pairs = sum([len(values) ** 2 for values, _ in summands if is_evenly_spaced(values)])
+    worth = _PROPAGATION_ALLOWANCE * (compact.size(bound, budget) + 2 * pairs)
+    limit = min(budget, max(worth, _ALWAYS_WORTH))
+    if propagating := _smallest((Gte, Bdd), compact, bound, limit, ceiling):
+        return propagating
     distinct = {values for values, _ in summands}
-    literals_only = all(len(values) == 1 for values in distinct)
-    if literals_only and _TERMS_PER_DISTINCT_WEIGHT * len(distinct) <= len(summands):
-        candidates.insert(1, BcCnf)
+    few = _TERMS_PER_DISTINCT_WEIGHT * len(distinct) <= len(summands)
+    if few and len(distinct) <= _MOST_DISTINCT_WEIGHTS:
+        limit = compact.size(bound, budget)
+        return _smallest((BcCnf,), compact, bound, limit, 0) or compact
+    return compact
+
+
+def _smallest(
+    candidates: Sequence[type[Encoding]], rival: Encoding, bound: int, least: int, ceiling: int
+) -> Encoding | None:
+    """Each candidate is abandoned once it passes `least` clauses, or the best one so far."""
     best = None
-    least = min(budget, ceiling + 1)
     for candidate in candidates:
-        limit = least
-        if candidate is not Gte and ceiling > _HOPELESS * least:
-            limit = min(least, _short_try(summands))
-        encoding = candidate(cnf, summands, cap)
+        limit = min(least, ceiling + 1) if ceiling else least
+        if ceiling > (_HOPELESS if candidate is Bdd else _HOPELESS**3) * least:
+            limit = min(least, _short_try(rival.summands))
+        encoding = candidate(rival.cnf, rival.summands, rival.cap)
         if (size := encoding.size(bound, limit)) <= limit:
             best, least = encoding, size
     return best
 
 
 def _short_try(summands: Sum) -> int:
-    return _SHORT_TRY_PER_TERM * sum([len(values) for values, _ in summands])
+    terms = sum([len(values) for values, _ in summands])
+    return min(_SHORT_TRY_PER_TERM * terms, _LONGEST_SHORT_TRY)
 
 
 def _compact(cnf: Cnf, summands: Sum, bound: int, cap: int, budget: int) -> Encoding:
     adder = Adder(cnf, summands, cap)
     if adder.size(bound, budget) <= budget:
-        sorter = Sorter(cnf, summands, cap)
-        if sorter.size(bound, budget) <= budget:
-            return sorter
+        for candidate, limit in ((Sorter, min(budget, _LARGEST_SORTER)), (Modulo, budget)):
+            encoding = candidate(cnf, summands, cap)
+            if encoding.size(bound, limit) <= limit:
+                return encoding
     return adder
 
 
@@ -123,7 +135,7 @@ def band_for(cnf: Cnf, summands: Sum, lower: int, upper: int, budget: int) -> Ba
     ceiling = most_edges(summands, lower, upper)
     if ceiling <= _SMALL_DIAGRAM:
         return None
-    limit = budget if ceiling <= _HOPELESS * budget else min(budget, _short_try(summands))
+    limit = min(budget, _short_try(summands) if ceiling > _HOPELESS * budget else budget)
     band = Band(cnf, summands, lower, upper)
     size = band.size(limit)
     return band if size <= limit and 4 * size <= ceiling else None

@@ -70,6 +70,11 @@ def total_of(summands: Sum) -> int:
     return sum([values[-1] for values, _ in summands])
 
 
+def is_evenly_spaced(values: tuple[int, ...]) -> bool:
+    """Whether these look like the values of one integer, not of a group of weighted literals."""
+    return values[-1] == values[0] * len(values)
+
+
 def mirrored(summands: Sum) -> list[Summand]:
     """The summands of `total - sum`, which turn a lower bound into an upper one."""
     return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from smtpb.encode import amo, selection
 from smtpb.encode.cnf import Cnf, unless
@@ -17,6 +17,7 @@ from smtpb.encode.summands import (
     as_cardinality,
     divided,
     heaviest_first,
+    is_evenly_spaced,
     mirrored,
     saturated,
     total_of,
@@ -41,6 +42,7 @@ class SumEncoder:
         self._orderer = Orderer(cnf)
         self._built: dict[Sum, Encoding] = {}
         self._bands: dict[tuple[Sum, int, int], Band | None] = {}
+        self._decisions: dict[Hashable, type[Encoding]] = {}
         self._planned_terms = 0
 
     def plan(self, total_terms: int) -> None:
@@ -74,8 +76,8 @@ class SumEncoder:
 
     def bounder(self, views: Sequence[View], upper: int) -> Bounder:
         """A source of literals for `sum(views) <= k`, cheap for every k up to `upper`."""
-        summands, constant = self._orderer.summands(views)
-        summands, divisor = divided(heaviest_first(summands))
+        ordered, constant = self._orderer.summands(views)
+        summands, divisor = divided(heaviest_first(ordered))
         return Bounder(
             self._cnf, summands, constant, divisor, upper, lambda cap: self._ladder(summands, cap)
         )
@@ -196,9 +198,11 @@ class SumEncoder:
         if name := self._reuse(key, bound, guard):
             return name
         cap = self._cap(key, bound)
-        if forced:
-            return self._write(key, forced(self._cnf, key, cap), bound, guard)
+        shape = bound, cap, *[values for values, _ in key]
+        if decided := forced or self._decisions.get(shape):
+            return self._write(key, decided(self._cnf, key, cap), bound, guard)
         encoding = selection.for_weights(self._cnf, key, bound, cap, budget)
+        self._decisions[shape] = type(encoding)
         return self._write(key, encoding, bound, guard)
 
     def _reuse(self, key: tuple[Summand, ...], bound: int, guard: int) -> str | None:
@@ -233,7 +237,8 @@ class SumEncoder:
 
     def _budget(self, summands: Sum) -> int:
         """The clauses that `auto` may spend on one bound of this sum."""
-        share = _CLAUSES_FOR_ALL_SUMS * len(summands) // max(self._planned_terms, 1)
+        terms = sum([1 if is_evenly_spaced(values) else len(values) for values, _ in summands])
+        share = _CLAUSES_FOR_ALL_SUMS * terms // max(self._planned_terms, 1)
         least = _LEAST_CLAUSES_PER_TERM * sum([len(values) for values, _ in summands])
         budget = max(min(share, _CLAUSES_FOR_ONE_SUM), least)
         return min(budget, _room(self._cnf) // 2)

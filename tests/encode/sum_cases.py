@@ -1,6 +1,6 @@
 """Random sums of every shape of view, and the truth about them by enumeration."""
 
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 from pysat.solvers import Solver
 
@@ -48,7 +48,7 @@ class Case:
             "powers": [1 << rng.randrange(5)],
             "huge": [(rng.randint(1, 9) << 70) + rng.randint(0, 3)],
         }.get(kind) or sorted(rng.sample(range(1, 12), count))
-        self.cnf.clauses += [(-above, x) for x, above in zip(literals, literals[1:])]
+        self.cnf.clauses += [(-above, x) for x, above in pairwise(literals)]
         self.views.append(View(values, literals))
         self.states.append([literals[:i] + [-x for x in literals[i:]] for i in range(count + 1)])
 

@@ -7,6 +7,7 @@ sides. Each full adder propagates completely; the network as a whole propagates 
 
 from __future__ import annotations
 
+import itertools
 from collections import deque
 from functools import cached_property
 
@@ -56,7 +57,7 @@ class Adder(Encoding):
                 place = weight.bit_length() - 1
                 columns[place].append(literal)
                 weight ^= 1 << place
-        for column, carries in zip(columns, columns[1:]):
+        for column, carries in itertools.pairwise(columns):
             while len(column) > 1:
                 low, carry = self.cnf.new_variables(2)
                 if len(column) > 2:

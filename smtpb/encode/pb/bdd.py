@@ -12,8 +12,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import gcd
 
 from smtpb.encode.cnf import Cnf, unless
@@ -25,8 +24,6 @@ Shape = tuple[tuple[int, ...], ...]  # the values of each summand
 Edges = list[tuple[int, int]]  # the index of a value, -1 for zero, and the node that it leads to
 
 _NEVER, _ALWAYS = 0, 1
-_MOST_CACHED_LEVELS = 40
-_MOST_CACHED_TOTAL = 1024
 
 
 class Diagram:
@@ -91,9 +88,6 @@ class Diagram:
         return found
 
 
-_cached_diagram = lru_cache(maxsize=256)(Diagram)
-
-
 class Bdd(Encoding):
     """A node's literal implies its bound, and for lower bounds its negation implies the reverse."""
 
@@ -102,9 +96,7 @@ class Bdd(Encoding):
     def __init__(self, cnf: Cnf, summands: Sum, cap: int) -> None:
         super().__init__(cnf, summands, cap)
         self.cap = self.total
-        shape = tuple([values for values, _ in summands])
-        small = len(shape) <= _MOST_CACHED_LEVELS and self.total < _MOST_CACHED_TOTAL
-        self._diagram = _cached_diagram(shape) if small else Diagram(shape)
+        self._diagram = Diagram(tuple([values for values, _ in summands]))
         self._literals = {_NEVER: FALSE, _ALWAYS: TRUE}
         self._held = {_NEVER, _ALWAYS}  # the nodes whose clauses for being true are written
         self._broken = {_NEVER, _ALWAYS}  # and those for being false
@@ -146,7 +138,7 @@ class Bdd(Encoding):
         self._broken.update(fresh)
         literal_of, add = self._literals, self.cnf.add
         for variable, literals, edges in self._named(fresh):
-            for (_, child), (following, _) in zip(edges, edges[1:]):
+            for (_, child), (following, _) in pairwise(edges):
                 if child == _ALWAYS:
                     add((variable, literals[following]))
                 else:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from functools import cached_property
 from heapq import heapify, heappop, heappush
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from smtpb.encode.cnf import Cnf
 from smtpb.encode.encoding import Encoding
@@ -85,7 +85,7 @@ class Gte(Encoding):
         outputs = tuple(self.cnf.new_variables(len(values)))
         output = dict(zip(values, outputs))
         clauses, cap = self.cnf.clauses, self.cap
-        clauses += [(-above, below) for below, above in zip(outputs, outputs[1:])]
+        clauses += [(-above, below) for below, above in pairwise(outputs)]
         for side in (left, right):
             clauses += [(-x, output[v if v <= cap else cap + 1]) for v, x in zip(*side)]
         others = [(w, -y) for w, y in zip(*right)]
