@@ -23,6 +23,7 @@ from smtpb.difftest.records import Result, Task
 from smtpb.difftest.report import Progress, finding_line, summary
 from smtpb.difftest.sources import file_task, problem_files, random_task
 from smtpb.options import Options
+from smtpb.presolve import select_passes
 
 _SECONDS_FOR_FILES, _SECONDS_FOR_RANDOM = 10.0, 1.0
 _NOT_PASSED_ON = ("timeout", "memory", "jobs", "seed", "check", "fallback")
@@ -72,6 +73,10 @@ def main(argv: Sequence[str]) -> int:
 def _complaint(arguments: argparse.Namespace) -> str | None:
     """Whatever would go wrong later, found before any time is spent."""
     plot, scheduler = arguments.plot, arguments.scheduler
+    try:
+        select_passes(arguments.passes)
+    except ValueError as error:
+        return str(error)
     try:
         command = shlex.split(arguments.against or "")
     except ValueError as error:

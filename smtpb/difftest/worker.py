@@ -23,36 +23,44 @@ from smtpb.difftest.shrink import Shrinker
 from smtpb.difftest.solvers import stop_residents
 from smtpb.errors import InputError
 
+_SECONDS_TO_STOP = 2
+
 _helpers: dict[int, subprocess.Popen[str]] = {}
 
 
 def perform(task: Task) -> Result:
-    """Compare, and shrink what is found."""
+    """Compare, and shrink what is found. What is reported always comes from fresh processes."""
     result = compare(task)
     if result.finding and not task.fresh:
-        # What is reported has to replay, so it must not depend on the runs before it.
-        task = replace(task, fresh=True, timeout=task.timeout * 2)
+        task = replace(task, fresh=True, timeout=2 * task.timeout)  # a cold start takes longer
         result = compare(task)
-    if result.finding is None:
-        return result
-    wanted = _signature(result.finding)
-    # Dropping a bound can make a problem endless, so candidates get little more than was needed.
-    timeout = min(task.timeout, 0.25 + 4 * max(result.smtpb.seconds, result.other.seconds))
-
-    def shows_fault(script: str, flags: list[str]) -> bool:
-        if _is_refused(script):
-            return False
-        finding = compare(replace(task, script=script, flags=flags, timeout=timeout)).finding
-        return finding is not None and _signature(finding) == wanted
-
-    shrinker = Shrinker(task.script, task.flags, shows_fault, task.shrink_seconds)
-    shrinker.run()
-    result.shrunk, result.shrunk_flags = shrinker.script, shrinker.flags
+    if result.finding:
+        result.shrunk, result.shrunk_flags = _shrink(task, result, _signature(result.finding))
     return result
 
 
-def _signature(finding: Finding) -> tuple[str, str, str]:
-    cause = re.sub(r"[0-9]+", "", finding.detail)[:60] if finding.kind == "crash" else ""
+def _shrink(task: Task, result: Result, wanted: tuple[str, ...]) -> tuple[str, list[str]]:
+    def shows_fault(settings: Task, script: str, flags: list[str]) -> bool:
+        finding = compare(replace(settings, script=script, flags=flags)).finding
+        return finding is not None and _signature(finding) == wanted
+
+    # Dropping a bound can make a problem endless, so candidates get little more than was needed.
+    needed = max(result.smtpb.seconds, result.other.seconds)
+    quick = replace(task, fresh=False, timeout=min(task.timeout, 0.25 + 4 * needed))
+    shrinker = Shrinker(
+        task.script,
+        task.flags,
+        lambda script, flags: not _is_refused(script) and shows_fault(quick, script, flags),
+        task.shrink_seconds,
+    )
+    shrinker.run()
+    if shrinker.script != task.script and shows_fault(task, shrinker.script, shrinker.flags):
+        return shrinker.script, shrinker.flags
+    return task.script, task.flags
+
+
+def _signature(finding: Finding) -> tuple[str, ...]:
+    cause = re.sub(r"[-0-9]+", "", finding.detail)[:60] if finding.kind == "crash" else ""
     return finding.kind, finding.blame, cause
 
 
@@ -71,7 +79,9 @@ def perform_in_helper(task: Task) -> Result:
         # With our own search path, and not the current folder that `-m` would put first.
         start = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
         command, pipe = [sys.executable, "-c", start], subprocess.PIPE
-        _helpers[thread] = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
+        _helpers[thread] = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, text=True, start_new_session=True
+        )
     helper = _helpers[thread]
     assert helper.stdin and helper.stdout
     with suppress(OSError, ValueError):
@@ -86,6 +96,9 @@ def stop_helpers() -> None:
     while _helpers:
         _, helper = _helpers.popitem()
         helper.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            helper.wait(_SECONDS_TO_STOP)
+        helper.kill()
         helper.wait()
 
 
@@ -95,7 +108,5 @@ def serve() -> None:
         for line in sys.stdin:
             print(json.dumps(asdict(perform(Task(**json.loads(line))))), flush=True)
     except (KeyboardInterrupt, BrokenPipeError):
-        pass
-    finally:
         stop_residents()
-    os._exit(0)
+        os._exit(1)  # now, or the destructors of half-built objects would complain

@@ -11,8 +11,13 @@ from smtpb.terms import Terms
 from smtpb.verify.evaluate import Evaluator, first_violated
 
 RELATIONS = {
-    **{">=": operator.ge, "<=": operator.le, "=": operator.eq},
-    **{">": operator.gt, "<": operator.lt, "!=": operator.ne, "≥": operator.ge},
+    ">=": operator.ge,
+    "<=": operator.le,
+    "=": operator.eq,
+    ">": operator.gt,
+    "<": operator.lt,
+    "!=": operator.ne,
+    "≥": operator.ge,
 }
 
 
