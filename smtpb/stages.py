@@ -41,24 +41,35 @@ def prepare(
     stats: Stats,
     *,
     assumptions: Sequence[Term] = (),
+    objectives: Sequence[Term] = (),
+    keep_models: bool = False,
+    keep_symbols: bool = False,
 ) -> Prepared:
+    """Rewrite, detect and presolve. The values of `objectives` become the problem's, to minimise.
+
+    With `keep_models` the problem has one solution for each model. With `keep_symbols` no symbol
+    is replaced by a term, so that the way back to a model is plain data.
+    """
     passes = select_passes(options.passes)
 
     def simplify(problem: Problem) -> Problem:
         with stats.stage("presolve"):
             if "bounds" not in passes:
                 infer_bounds(problem)
-            return presolve(problem, passes, stats)
+            return presolve(problem, passes, stats, keep_models=keep_models)
 
     with stats.stage("rewrite"):
-        rewritten = rewrite(assertions, terms, stats, keep=assumptions, eliminate=True)
+        keep, eliminate = [*assumptions, *objectives], not (keep_models or keep_symbols)
+        rewritten = rewrite(assertions, terms, stats, keep=keep, eliminate=eliminate)
     with stats.stage("detect"):
-        detector = Detector(terms)
+        detector = Detector(terms, keep_models)
         detector.add(rewritten.assertions)
-        literals = [detector.literal(term) for term in rewritten.kept]
+        literals = [detector.literal(term) for term in rewritten.kept[: len(assumptions)]]
+        values = [detector.value(term) for term in rewritten.kept[len(assumptions) :]]
         problem = detector.take()
+        problem.objectives = values
     context = Context(options, stats, simplify, passes)
-    problem = with_ranges(simplify(problem), context)
+    problem = with_ranges(simplify(problem), context, keep_models)
     return Prepared(problem, literals, context, detector.readout, rewritten)
 
 
