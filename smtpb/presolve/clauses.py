@@ -7,7 +7,9 @@ units pays for occurrence lists.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import compress
+from operator import not_
 
 from smtpb.problem import FALSE, TRUE, Clause
 
@@ -90,29 +92,26 @@ class Clauses:
         self._occurrences, self._scans = None, 0
 
     def rename(self, images: Mapping[int, int]) -> None:
-        old, untouched = self.compact(), set(images).isdisjoint
-        self.replace([])
-        keep = self.all.append
-        for clause in old:
-            if untouched(clause):
-                keep(clause)
-            else:
-                self.add(map(images.get, clause, clause))
+        self.replace(self.compact())
+        for clause in self._take_out(set(images)):
+            self.add(map(images.get, clause, clause))
+
+    def _take_out(self, literals: set[int]) -> Iterator[Clause]:
+        """Remove and give the clauses that hold one of these literals."""
+        old, untouched = self.all, list(map(literals.isdisjoint, self.all))
+        if all(untouched):
+            return iter(())
+        self.all = list(compress(old, untouched))
+        return compress(old, map(not_, untouched))
 
     def _scan(self) -> None:
         news = self.trail[self._swept :]
         self._propagated = self._swept = len(self.trail)
-        untouched = {TRUE, FALSE, *news, *[-literal for literal in news]}.isdisjoint
-        unsatisfied = self.true.isdisjoint
-        old, self.all = self.all, []
         self._scans = self._scans + 1 if self._occurrences is None else 0
         self._occurrences = None
-        keep = self.all.append
-        for clause in old:
-            if untouched(clause):
-                keep(clause)
-            elif unsatisfied(clause):
-                self.add(clause)
+        touched = self._take_out({TRUE, FALSE, *news, *[-literal for literal in news]})
+        for clause in filter(self.true.isdisjoint, touched):
+            self.add(clause)
 
     def _follow_occurrences(self) -> None:
         if self._occurrences is None:

@@ -129,7 +129,7 @@ def _complete(state: State) -> None:
     groups = {
         frozenset(group.terms): (place, group)
         for place, row in state.pb_facts()
-        if (group := as_group(row)) is not None and group.lower is None
+        if None in row[2:4] and (group := as_group(row)) is not None
     }
     if not groups:
         return

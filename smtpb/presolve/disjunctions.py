@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import filterfalse
 
 from smtpb.presolve.linear import implied_ends
 from smtpb.presolve.state import State
@@ -97,7 +98,7 @@ class _Facts:
         own = {literal: tuple(subjects) for literal, subjects in self.subjects.items()}
         for _ in range(_DEPTH):
             heirs: defaultdict[int, set[int]] = defaultdict(set)
-            for a, b in pairs:
+            for a, b in filterfalse(set(sources).isdisjoint, pairs):
                 if a in sources and work > 0:
                     heirs[-b] |= sources[a]
                     work -= len(sources[a])

@@ -1,4 +1,4 @@
-"""Pure literals and dual fixing: a variable that only helps in one direction goes that way.
+"""Pure literals and dual fixing: a variable goes no further in a direction than can help.
 
 This loses models, but keeps satisfiability under any values of the frozen variables, and makes
 no objective worse.
@@ -6,55 +6,129 @@ no objective worse.
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import chain
 
+from smtpb.presolve.linear import negated, term_ends
 from smtpb.presolve.state import State
-from smtpb.problem import Domain
+from smtpb.problem import Domain, Row
+
+# A variable, negated to speak of lowering it, and the value beyond which a constraint gains nothing
+# from raising it further. None means that there is no such value.
+Need = tuple[int, int | None]
 
 
 def fix_dominated(state: State) -> bool:
     wanted = _wanted(state)
-    fixed = 0
-    for term in sorted([term for term in wanted if -term not in wanted]):
-        variable = abs(term)
-        if variable in state.frozen or variable in state.values:
-            continue
-        domain = state.domains.get(variable)
-        if domain is None:
-            state.fix(term)
-        elif (end := domain.upper if term > 0 else domain.lower) is not None:
-            state.restrict(variable, Domain(end, end))
-        else:
-            continue
-        fixed += 1
-    state.counts["dominate"] += fixed
-    return fixed > 0
+    pure = [literal for literal in wanted if -literal not in wanted and literal not in state.values]
+    pure = [x for x in sorted(pure) if abs(x) not in state.frozen and abs(x) not in state.domains]
+    changes = len(pure) + _clamp_integers(state)
+    for literal in pure:
+        state.fix(literal)
+    state.counts["dominate"] += changes
+    return changes > 0
 
 
 def _wanted(state: State) -> set[int]:
-    """The variables that something wants raised, and the negations of those it wants lowered."""
+    """The literals that something wants true."""
     wanted = set(chain.from_iterable(state.clauses.compact()))
-    either_way: set[int] = set()
     opposed: set[int] = set()
     for _, row in state.live_rows():
         opposed.add(row.guard)
-        rising = row.terms
-        if min(row.weights) < 0:
-            rising = tuple([t if weight > 0 else -t for weight, t in zip(row.weights, rising)])
         if row.lower is not None:
-            wanted.update(rising)
+            wanted.update(row.terms)
         if row.upper is not None:
-            opposed.update(rising)
+            opposed.update(row.terms)
     for weights, terms, _ in state.problem.objectives:
         opposed.update([term if weight > 0 else -term for weight, term in zip(weights, terms)])
-    for table in (state.problem.equals, state.problem.at_least):
+    for atoms in chain(state.problem.equals.values(), state.problem.at_least.values()):
+        wanted.update(atoms.values())
+        opposed.update(atoms.values())
+    opposed.update([distinct.guard for distinct in state.all_different.values()])
+    opposed.update([table.guard for table in state.tables.values()])
+    return wanted.union([-term for term in opposed])
+
+
+def _clamp_integers(state: State) -> int:
+    if not state.domains:
+        return 0
+    needs: defaultdict[int, list[int]] = defaultdict(list)
+    endless = set()
+    for term, value in _needs(state):
+        if value is None:
+            endless.add(term)
+        else:
+            needs[term].append(value)
+    changes = 0
+    for variable, old in state.domains.items():
+        if variable in state.frozen or variable in state.values:
+            continue
+        high, low = max(needs[variable], default=None), negated(max(needs[-variable], default=None))
+        new = old
+        if variable not in endless:
+            new = _capped(new, _first_known(high, old.lower, low))
+        if -variable not in endless:
+            new = _floored(new, _first_known(low, new.upper, high))
+        if new != old:
+            state.restrict(variable, new)
+            changes += 1
+    return changes
+
+
+def _first_known(*values: int | None) -> int | None:
+    return next((value for value in values if value is not None), None)
+
+
+def _capped(domain: Domain, need: int | None) -> Domain:
+    """The domain up to its first value that is at least `need`."""
+    rest = domain.within(need, None)
+    return domain.within(None, rest.lower) if rest.size != 0 else domain
+
+
+def _floored(domain: Domain, need: int | None) -> Domain:
+    rest = domain.within(None, need)
+    return domain.within(rest.upper, None) if rest.size != 0 else domain
+
+
+def _needs(state: State) -> Iterator[Need]:
+    problem, domains = state.problem, state.domains
+    for _, row in state.live_rows():
+        if not state.is_pb(row):
+            yield from _row_needs(state, row)
+    for weights, terms, _ in problem.objectives:
+        yield from ((-term if weight > 0 else term, None) for weight, term in zip(weights, terms))
+    for table, margin in ((problem.equals, 1), (problem.at_least, 0)):
         for variable, atoms in table.items():
             if atoms:
-                either_way.add(variable)
-                either_way.update(atoms.values())
-    for variables, _, guard, _ in chain(state.all_different.values(), state.tables.values()):
-        either_way.update(variables)
-        opposed.add(guard)
-    for product in state.products.values():
-        either_way.update(product[:3])
-    return wanted.union(either_way, [-term for term in opposed | either_way])
+                yield variable, max(atoms) + margin
+                yield -variable, 1 - min(atoms)
+    for variables, offsets, _, _ in state.all_different.values():
+        if len(variables) == 2 and variables[0] != variables[1]:
+            gap = offsets[1] - offsets[0]
+            for (x, y), shift in ((variables, gap), (variables[::-1], -gap)):
+                lower, upper, _ = domains[y]
+                yield x, None if upper is None else upper + shift + 1
+                yield -x, None if lower is None else 1 - lower - shift
+        else:
+            yield from ((sign * x, None) for x in variables for sign in (1, -1))
+    columns = [choices.variables for choices in state.tables.values()]
+    for variable in chain(*columns, *[product[:3] for product in state.products.values()]):
+        yield from ((variable, None), (-variable, None))
+
+
+def _row_needs(state: State, row: Row) -> Iterator[Need]:
+    """The values at which one integer satisfies a side of the row, whatever the other terms are."""
+    domains = state.domains
+    lows, highs = zip(*map(term_ends, row.weights, map(domains.get, row.terms)))
+    for sign, bound, worst in ((1, row.lower, lows), (-1, row.upper, highs)):
+        if bound is None:
+            continue
+        open_ends, gap = worst.count(None), bound - sum(filter(None, worst))
+        for weight, term, own in zip(row.weights, row.terms, worst):
+            if term in domains:
+                helpful = term if sign * weight > 0 else -term
+                if open_ends > (own is None):
+                    yield helpful, None
+                else:
+                    yield helpful, -(-sign * (gap + (own or 0)) // abs(weight))

@@ -63,7 +63,8 @@ def drop_dominated(state: State) -> None:
     for place, row, weights, bound in sides:
         if row.lower is not None and row.upper is not None:
             continue
-        rivals = min([containing[literal] for literal in weights], key=len)
+        shared = [holders for literal in weights if len(holders := containing[literal]) > 1]
+        rivals = min(shared, key=len, default=[])
         for other_place, other, other_weights, other_bound in rivals[:_MOST_RIVALS]:
             if other_place == place or other_bound < bound or state.rows[other_place] is None:
                 continue

@@ -128,17 +128,27 @@ def short(state: State, row: Row, low: End, high: End) -> Row | None:
         return row
     if integers and literals and row.guard == TRUE and row.lower == row.upper:
         return row  # a definition, for `substitute`
-    for case in product(*[((0, term), (weight, -term)) for weight, term in literals]):
-        total = sum([weight for weight, _ in case])
-        unless = [-row.guard, *[literal for _, literal in case]]
-        if integers:
-            weight, variable = integers[0]
-            ends = divided(shifted(row.lower, -total), shifted(row.upper, -total), weight)
-            for literal in _range_literals(state, variable, *ends):
-                state.clauses.add((*unless, literal))
-        elif not allows(row, total):
-            state.clauses.add(unless)
+    cases = [  # each as its sum, and the literals that are false in it
+        (sum([weight for weight, _ in case]), [literal for _, literal in case])
+        for case in product(*[((0, term), (weight, -term)) for weight, term in literals])
+    ]
+    if not integers:
+        _forbid(state, row.guard, [unless for total, unless in cases if not allows(row, total)])
+        return None
+    weight, variable = integers[0]
+    for total, unless in cases:
+        ends = divided(shifted(row.lower, -total), shifted(row.upper, -total), weight)
+        for literal in _range_literals(state, variable, *ends):
+            state.clauses.add((-row.guard, *unless, literal))
     return None
+
+
+def _forbid(state: State, guard: int, clauses: list[list[int]]) -> None:
+    """Add clauses over the same two variables. Two that share a literal come down to it."""
+    literals = [literal for clause in clauses for literal in clause]
+    units = [literal for literal in dict.fromkeys(literals) if literals.count(literal) > 1]
+    for clause in [[unit] for unit in units] + list(filter(set(units).isdisjoint, clauses)):
+        state.clauses.add((-guard, *clause))
 
 
 def _range_literals(state: State, variable: int, lower: End, upper: End) -> list[int]:

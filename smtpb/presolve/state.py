@@ -29,6 +29,7 @@ class State:
         self.keep_models = keep_models
         self.domains = problem.domains
         self.values = {TRUE: 1, FALSE: 0}  # of fixed literals and integers
+        self._integers = set(problem.domains)  # no pass makes a new one
         self.removed: set[int] = set()
         self.frozen = set(map(abs, problem.frozen))
         self.frozen.update([abs(bit) for gate in problem.words for bit in gate.literals])
@@ -86,7 +87,7 @@ class State:
         return ((place, row) for place, row in enumerate(self.rows) if row is not None)
 
     def is_pb(self, row: Row) -> bool:
-        return not self.domains or self.domains.keys().isdisjoint(row.terms)
+        return not self.domains or self._integers.isdisjoint(row.terms)
 
     def pb_facts(self) -> list[tuple[int, Row]]:
         return [(i, row) for i, row in self.live_rows() if row.guard == TRUE and self.is_pb(row)]

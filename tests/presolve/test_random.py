@@ -46,6 +46,14 @@ def check_open_seed(seed):
     found = [model[: problem.top + 1] for model in models(result, window=4)]
     assert all(satisfies(problem, model) for model in found)
     assert set(map(tuple, expected)) <= set(map(tuple, found))
+    if expected:
+        clamped = run(problem, "dominate")[0]
+        assert models(clamped, window=4) or _reaches_out(clamped, 4)
+
+
+def _reaches_out(problem, window):
+    """Whether some domain has been cut to lie wholly outside the window."""
+    return any(domain.within(-window, window).size == 0 for domain in problem.domains.values())
 
 
 def test_models_are_kept_and_every_pass_takes_part():
