@@ -9,6 +9,7 @@ from smtpb.presolve.unbounded.differences import shortest_paths
 from smtpb.presolve.unbounded.elimination import eliminate_exactly, merge_parallel
 from smtpb.presolve.unbounded.equalities import eliminate_equalities
 from smtpb.presolve.unbounded.projection import project_bounds
+from smtpb.presolve.unbounded.strides import divide_strides
 from smtpb.presolve.unbounded.symmetry import fix_origins, small_model_ranges
 from smtpb.presolve.unbounded.system import System
 from smtpb.problem import Problem
@@ -22,6 +23,7 @@ PASSES: dict[str, tuple[Pass, bool]] = {
     "origins": (fix_origins, False),
     "equalities": (eliminate_equalities, True),
     "shortest paths": (shortest_paths, True),
+    "strides": (divide_strides, True),
     "parallel columns": (merge_parallel, False),
     "exact eliminations": (eliminate_exactly, False),
     "projected bounds": (project_bounds, True),

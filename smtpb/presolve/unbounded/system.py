@@ -70,8 +70,6 @@ class System:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.rows: dict[int, Linear] = {}
-        self.uses: defaultdict[int, dict[int, None]] = defaultdict(dict)  # by integer
         self.observed = problem.frozen.union(*(goal.terms for goal in problem.objectives))
         # Integers that something other than rows and atoms reads.
         self.held = self.observed.union(
@@ -79,6 +77,12 @@ class System:
             *(table.variables for table in problem.tables),
             *(product[:3] for product in problem.products),
         )
+        self.load()
+
+    def load(self) -> None:
+        problem = self.problem
+        self.rows: dict[int, Linear] = {}
+        self.uses: defaultdict[int, dict[int, None]] = defaultdict(dict)  # by integer
         self._numbers = count()
         self._others: list[Row] = []
         unbounded = set(self.unbounded())

@@ -7,6 +7,9 @@ is branch and bound, on variables and on the splits behind Gomory's mixed-intege
 
 from __future__ import annotations
 
+from collections import Counter
+from itertools import cycle
+from random import Random
 from typing import NamedTuple
 
 from smtpb.search.linear.equations import Constraint, Equations
@@ -14,7 +17,9 @@ from smtpb.search.linear.simplex import GIVEN, Budget, Reason, Simplex
 
 Values = dict[int, int]  # zero where not listed
 
-_FIRST_NODES = 24
+_WORK_PER_SQUARED_SIZE = 1
+_WORK_PER_NODE = 50
+_SPLITS = (0, 1, 0, 3)
 
 
 def solve_integers(constraints: list[Constraint], budget: Budget) -> Values | Reason:
@@ -24,14 +29,15 @@ def solve_integers(constraints: list[Constraint], budget: Budget) -> Values | Re
         return conflict
     constraints = [constraint for constraint in constraints if constraint.weights]
     result: Values | Reason | None = _Tree(constraints, budget).round_cube()
-    nodes = _FIRST_NODES
-    while result is None:
-        # Either kind of branching can run off for ever where the other ends at once.
-        for split_every in (0, 1, 3):
-            result = _Tree(constraints, budget).search(nodes, split_every)
-            if result is not None:
-                break
-        nodes *= 4
+    work = _WORK_PER_SQUARED_SIZE * (len(constraints) + 20) ** 2
+    # One way of branching can run off for ever where another ends at once, so they take turns.
+    for turn, split_every in enumerate(cycle(_SPLITS)):
+        if result is not None:
+            break
+        shuffler = Random(turn) if turn >= 2 else None
+        result = _Tree(constraints, budget).search(work, split_every, shuffler)
+        work += work // 4
+    assert result is not None
     if isinstance(result, dict):
         equations.restore(result)
     return result
@@ -49,6 +55,7 @@ class _Branch(NamedTuple):
 
 class _Tree:
     def __init__(self, constraints: list[Constraint], budget: Budget) -> None:
+        self._budget = budget
         self._simplex = simplex = Simplex(budget)
         names = dict.fromkeys(x for constraint in constraints for x in constraint.weights)
         self._columns = {name: simplex.new_variable() for name in names}
@@ -89,38 +96,49 @@ class _Tree:
             for name, x in self._columns.items()
         }
 
-    def search(self, nodes: int, split_every: int) -> Values | Reason | None:
-        """Depth first, for so many nodes. Every `split_every` levels it branches on a split."""
+    def search(
+        self, work: int, split_every: int, shuffler: Random | None
+    ) -> Values | Reason | None:
+        """Depth first, for so much work. Every `split_every` levels it branches on a split."""
         simplex = self._simplex
         path: list[_Branch] = []
-        for _ in range(nodes):
+        simplex.check()
+        stop = self._budget.left - work
+        while self._budget.left > stop:
+            self._budget.spend(_WORK_PER_NODE + len(path))
             bounds = simplex.check()
             if bounds is not None:
                 if (conflict := self._backtrack(path, simplex.explain(bounds))) is not None:
                     return conflict
                 continue
-            x = self._fractional(path)
+            x = self._fractional(path, shuffler)
             if x is None:
                 return self._rounded()
             if split_every and len(path) % split_every == 0:
                 x = self._split(x)
-            floor = simplex.numerators[x] // simplex.denominators[x]
+            floor, part = divmod(simplex.numerators[x], simplex.denominators[x])
             saved = simplex.lower[x], simplex.upper[x], simplex.why_lower[x], simplex.why_upper[x]
-            self._descend(path, _Branch(x, floor, floor < 0, saved))
+            # Without bounds, going towards zero keeps the search from drifting away.
+            upwards = floor < 0 if None in saved[:2] else 2 * part > simplex.denominators[x]
+            if shuffler and shuffler.random() < 0.25:
+                upwards = not upwards
+            self._descend(path, _Branch(x, floor, upwards, saved))
         return None
 
-    def _fractional(self, path: list[_Branch]) -> int | None:
+    def _fractional(self, path: list[_Branch], shuffler: Random | None) -> int | None:
         """A variable that is no integer yet: the one branched on least, then the narrowest."""
         simplex = self._simplex
         tops, bottoms = simplex.numerators, simplex.denominators
         candidates = [x for x in self._columns.values() if tops[x] % bottoms[x]]
-        used = [branch.variable for branch in path]
+        if candidates and shuffler and shuffler.random() < 0.25:
+            return shuffler.choice(candidates)
+        used = Counter([branch.variable for branch in path])
 
         def rank(x: int) -> tuple[int, bool, int]:
             lower, upper = simplex.lower[x], simplex.upper[x]
             if lower is None or upper is None:
-                return used.count(x), True, len(simplex.rows[x])
-            return used.count(x), False, upper - lower
+                return used[x], True, len(simplex.rows[x])
+            return used[x], False, upper - lower
 
         return min(candidates, key=rank, default=None)
 
