@@ -19,8 +19,8 @@ from smtpb.search.refinement import Refinement
 
 _FIRST_WORK = 400_000
 _FIRST_CONFLICTS = 2000
-_ROUNDS_BEFORE_FALLBACK = 3
-_ROUNDS_WITHOUT_LIMIT = 8
+_ROUNDS_BEFORE_FALLBACK = 2
+_ROUNDS_WITHOUT_LIMIT = 7
 _BOXES_PER_ROUND = 4
 _MOST_OPEN_BOXES = 3
 
@@ -64,9 +64,10 @@ class _Boxes:
             if solution := self._try(attempt, conflicts):
                 return solution
         for _ in range(_BOXES_PER_ROUND):
-            if len(self._open) == _MOST_OPEN_BOXES or (new := self._widen()) is None:
+            if (new := self._widen()) is None:
                 break
-            self._open.append(new)
+            # The widest gives way, so that hard narrow boxes cannot keep an easy wide one out.
+            self._open[_MOST_OPEN_BOXES - 1 :] = [new]
             if (solution := self._try(new, conflicts)) or self._open:
                 return solution
         return None
