@@ -16,6 +16,7 @@ from smtpb.lp.program import Optimum, Program
 _RELIABLE = 1  # observations of a column in each direction
 _MOST_PROBES = 8
 _WORK_PER_LP = 500_000
+_WORK_PER_PROBE = 5000
 _SMALL = 1e-6
 
 
@@ -42,7 +43,7 @@ class Tree:
         self._observations = np.zeros((2, len(program.cost)))
         self._stack: list[_Node | None] = [None]
         self.closed = 0.0
-        self.nodes = 0
+        self._limit = 0
 
     @property
     def exhausted(self) -> bool:
@@ -51,11 +52,10 @@ class Tree:
     def search(self, work: int) -> list[int] | None:
         """Go on until a solution is found, the tree is exhausted or the work is used up."""
         program = self._program
-        limit = program.work + work
-        while self._stack and program.work < limit:
+        self._limit = program.work + work
+        while self._stack and program.work < self._limit:
             node = self._stack.pop()
             self._enter(node)
-            self.nodes += 1
             found = self._visit(node)
             if found is not None:
                 self._stack.append(node)  # it may hold more, under a lower cutoff
@@ -129,6 +129,8 @@ class Tree:
         scores = self._scores(columns, values)
         unknown = np.flatnonzero(self._observations[:, columns].min(axis=0) < _RELIABLE)
         for place in unknown[np.argsort(-scores[unknown], kind="stable")][:_MOST_PROBES]:
+            if self._program.work > self._limit:
+                break
             if not self._probe(int(columns[place]), values[place], cost):
                 return int(columns[place])
         return int(columns[self._scores(columns, values).argmax()])
@@ -147,7 +149,7 @@ class Tree:
         ends = program.lower[column], program.upper[column]
         for rising in (False, True):
             self._restrict(column, rising, value)
-            optimum = program.solve(_WORK_PER_LP // 10)
+            optimum = program.solve(_WORK_PER_PROBE)
             program.lower[column], program.upper[column] = ends
             self._observe(column, rising, value, cost, optimum)
             if optimum is False:

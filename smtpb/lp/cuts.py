@@ -9,11 +9,13 @@ Wolsey, "Aggregation and mixed integer rounding to solve MIPs" (2001).
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from math import gcd
 
 import numpy as np
 
 from smtpb.lp.matrix import Floats, Integers
+from smtpb.lp.odd_cycles import odd_cycles
 from smtpb.lp.program import Optimum, Program
 from smtpb.lp.relaxation import LARGEST, LinearRow
 
@@ -23,14 +25,33 @@ _MOST_DIVISORS = 6
 _LARGEST_WEIGHT = 20_000
 _LEAST_DEPTH = 1e-4
 _MOST_PARALLEL = 0.98
+_ENOUGH_CYCLES = 20
+_CYCLE_STEPS = 1_500_000
 _WORK_PER_TRY = 200
+_WORK_PER_ROUND = 200_000
 
 
 def find_cuts(program: Program, optimum: Optimum) -> list[LinearRow]:
-    """Cuts that hold within the program's present bounds, the deepest first."""
+    """Cuts that hold within the program's present bounds."""
     separator = _Separator(program, optimum)
+    cycles = [separator.cut(*source) for source in separator.odd_cycles()]
+    cuts = [_as_row(*cut) for cut in cycles if cut and cut[0] @ optimum.point < cut[1] - 0.1]
+    if len(cuts) >= _ENOUGH_CYCLES:
+        return cuts
+    return cuts + _deepest(separator, program, optimum)
+
+
+def _as_row(weights: Integers, least: int) -> LinearRow:
+    columns = np.flatnonzero(weights)
+    return LinearRow(columns.tolist(), weights[columns].tolist(), least, None)
+
+
+def _deepest(separator: _Separator, program: Program, optimum: Optimum) -> list[LinearRow]:
     scored = []
-    for multipliers, divisor in (*separator.single_rows(), *separator.tableau_rows()):
+    limit = program.work + _WORK_PER_ROUND
+    for multipliers, divisor in chain(separator.single_rows(), separator.tableau_rows()):
+        if program.work > limit:
+            break
         cut = separator.cut(multipliers, divisor)
         if cut is not None:
             weights, least = cut
@@ -43,11 +64,11 @@ def find_cuts(program: Program, optimum: Optimum) -> list[LinearRow]:
     cuts = []
     room = max(2000, len(program.original.columns) // 2)
     for _, direction, weights, least in scored:
-        columns = np.flatnonzero(weights)
-        if len(columns) <= room and all(direction @ other < _MOST_PARALLEL for other in directions):
-            room -= len(columns)
+        length = np.count_nonzero(weights)
+        if length <= room and all(direction @ other < _MOST_PARALLEL for other in directions):
+            room -= length
             directions.append(direction)
-            cuts.append(LinearRow(columns.tolist(), weights[columns].tolist(), least, None))
+            cuts.append(_as_row(weights, least))
             if len(cuts) == _MOST_KEPT:
                 break
     return cuts
@@ -71,6 +92,23 @@ class _Separator:
         self._sides = np.where(above <= below, matrix.lower, matrix.upper)
         self._slacks = np.minimum(above, below)
         self._has_slack = ~(matrix.has_lower & matrix.has_upper & (matrix.lower == matrix.upper))
+
+    def odd_cycles(self) -> Iterator[tuple[Integers, int]]:
+        matrix, count = self._matrix, len(self._slacks)
+        odd = (matrix.weights & 1).astype(bool)
+        ends = odd & self._fractional[matrix.columns]
+        is_edge = (np.bincount(matrix.row_of[ends], minlength=count) == 2) & (self._slacks < 0.01)
+        rows = np.flatnonzero(is_edge)
+        pairs = matrix.columns[ends & is_edge[matrix.row_of]].reshape(-1, 2)
+        # The two ends cancel along a cycle; the other columns count at their present values.
+        values = np.where(self._fractional, 0, np.rint(self._point))
+        parities = (self._sides - matrix.activities(values).astype(np.int64))[rows] & 1
+        edges = list(zip(rows.tolist(), *pairs.T.tolist(), parities.tolist()))
+        self._program.work += 2 * len(edges)
+        for cycle in odd_cycles(edges, _CYCLE_STEPS):
+            multipliers = np.zeros(count, np.int64)
+            multipliers[cycle] = 1
+            yield multipliers, 2
 
     def tableau_rows(self) -> Iterator[tuple[Integers, int]]:
         highs = self._program.highs
@@ -115,7 +153,7 @@ class _Separator:
     def cut(self, multipliers: Integers, divisor: int) -> tuple[Integers, int] | None:
         """Weights by column, and the least value of their sum."""
         matrix, signs = self._matrix, self._signs
-        self._program.work += _WORK_PER_TRY + (len(signs) + len(multipliers)) // 8
+        self._program.work += _WORK_PER_TRY + (len(signs) + len(multipliers)) // 40
         weights = matrix.weighted_rows(multipliers)
         total = int((multipliers * self._sides).sum() - (weights * self._origin).sum())
         rest = total % divisor
@@ -126,6 +164,7 @@ class _Separator:
         row_part = _rounding(-multipliers * self._row_signs * self._has_slack, divisor, rest)
         row_part = matrix.fitted(row_part * self._row_signs)
         from_rows = matrix.weighted_rows(row_part)
+        self._program.work += np.count_nonzero(from_rows) + np.count_nonzero(row_part)
         least = rest + int((row_part * self._sides).sum() - (from_rows * self._origin).sum())
         return self._small((column_part + from_rows * signs) * (self._spans > 0), least)
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from smtpb.lp.branching import Tree
 from smtpb.lp.cuts import find_cuts
+from smtpb.lp.halves import match_halves
 from smtpb.lp.program import Optimum, Program
 from smtpb.lp.relaxation import Relaxation
 from smtpb.lp.tightening import Tightening, tighten
 
 _MOST_ROUNDS = 60
-_STALLED_ROUNDS = 4
+_STALLED_ROUNDS = 3
 _LEAST_PROGRESS = 0.005  # of the gap, in a round of cuts
 
 
@@ -34,8 +35,8 @@ class Driver:
         self.tree: Tree | None = None
         self._optimum: Optimum | None = None
 
-    def _solve(self, work: int) -> Optimum | None:
-        result = self.program.solve(work)
+    def _solve(self, work: int, afresh: bool = False) -> Optimum | None:
+        result = self.program.solve(work, afresh)
         self.refuted = result is False
         self._optimum = result if isinstance(result, Optimum) else None
         if self._optimum is not None:
@@ -46,9 +47,17 @@ class Driver:
 
     def relax(self, work: int) -> None:
         """Solve the plain LP, and derive the tightening."""
-        optimum = self._solve(work)
+        optimum = self._solve(work, afresh=True)
         if optimum is not None and self.solution is None:
             self.tightening = tighten(self.program, optimum, self.relaxation.variables)
+
+    def match(self, _: int) -> None:
+        """Meet in the middle, if few columns are free."""
+        if self.tree is not None:
+            self.tree.return_to_root()
+        result = match_halves(self.program)
+        self.refuted = result is False
+        self.solution = result if isinstance(result, list) else None
 
     def cut(self, work: int) -> None:
         """Rounds of cuts, for as long as they close the gap."""

@@ -16,6 +16,8 @@ _Status = highspy.HighsModelStatus
 
 # Work is counted in units of about a microsecond, from sizes alone, so that runs repeat.
 _WORK_PER_SOLVE = 250
+_SPARE_SECONDS = 2.0
+_LARGE = 2500
 
 
 class Optimum(NamedTuple):
@@ -72,10 +74,13 @@ class Program:
 
     @property
     def iteration_work(self) -> int:
-        return 8 + (len(self.matrix.rows) + len(self.cost)) // 150 + len(self.matrix.columns) // 800
+        return 8 + (len(self.matrix.rows) + len(self.cost)) // 150 + len(self.matrix.columns) // 500
 
-    def solve(self, most_work: int) -> Optimum | bool:
-        """The optimum; False if it is proved that no wanted solution is left; else True."""
+    def solve(self, most_work: int, afresh: bool = False) -> Optimum | bool:
+        """The optimum; False if it is proved that no wanted solution is left; else True.
+
+        Where the last basis is of little use, `afresh` lets the interior-point method find one.
+        """
         highs = self.highs
         changed = np.flatnonzero((self.lower != self._loaded[0]) | (self.upper != self._loaded[1]))
         ends = self.lower[changed].astype(float), self.upper[changed].astype(float)
@@ -83,6 +88,10 @@ class Program:
         self._loaded = self.lower.copy(), self.upper.copy()
         iterations = min(max(100, most_work // self.iteration_work), 2**31 - 1)
         highs.setOptionValue("simplex_iteration_limit", iterations)
+        # The estimates of work can be far out on an unlucky LP, which must not starve the SAT side.
+        highs.setOptionValue("time_limit", highs.getRunTime() + _SPARE_SECONDS + most_work / 3e5)
+        if afresh and min(len(self.matrix.rows), len(self.cost)) > _LARGE:
+            self._run_interior_point()
         highs.run()
         done = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         self.work += _WORK_PER_SOLVE + (done + 25) * self.iteration_work
@@ -98,6 +107,13 @@ class Program:
         if highs.getModelStatus() != _Status.kOptimal:
             return True
         return Optimum(np.array(solution.col_value, float), duals, bound)
+
+    def _run_interior_point(self) -> None:
+        self.highs.setOptionValue("solver", "ipm")
+        self.highs.run()
+        done = max(0, self.highs.getInfoValue("ipm_iteration_count")[1])
+        self.work += done * (len(self.matrix.columns) + len(self.matrix.rows)) // 3
+        self.highs.setOptionValue("solver", "simplex")
 
     def _ray_refutes(self) -> bool:
         _, found, ray = self.highs.getDualRay()

@@ -15,6 +15,7 @@ from smtpb.presolve.equivalent import merge_equivalent
 from smtpb.presolve.graphs import postorder
 from smtpb.presolve.merge import drop_dominated, merge_duplicates
 from smtpb.presolve.output import finished, refutation
+from smtpb.presolve.parity import solve_parities
 from smtpb.presolve.passes import SATISFIABILITY_ONLY
 from smtpb.presolve.propagators import watch_constraints
 from smtpb.presolve.rules import chosen_rules, visit_row
@@ -81,6 +82,8 @@ class _Run:
             if work < 0:
                 break
             self.bound_by_cases(only_open=True)
+        if self._apply("parity", solve_parities):
+            self._round()
         self._apply("resolve", resolve)
         self._apply("cliques", recover_groups)
         self._apply("merge", merge_duplicates)

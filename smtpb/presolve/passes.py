@@ -15,6 +15,7 @@ PASSES = (
     "merge",
     "equivalent",
     "substitute",
+    "parity",
     "cliques",
     "resolve",
     "split",

@@ -11,7 +11,7 @@ from contextlib import closing
 from itertools import count
 from typing import TYPE_CHECKING
 
-from smtpb.problem import TRUE, Affine, Problem
+from smtpb.problem import TRUE, Affine, Problem, Row
 from smtpb.problem.postsolve import restore
 from smtpb.search.bounded import Attempt
 from smtpb.search.context import Context, Verdict
@@ -20,7 +20,7 @@ from smtpb.search.worker import CAN_FORK
 if TYPE_CHECKING:
     from smtpb.search.lp_search import LinearSearch
 
-_FIRST_SAT = 150_000
+_FIRST_SAT = 250_000
 _FIRST_LP = 4_000_000
 _CUTS = 800_000
 _FIRST_TREE = 400_000
@@ -28,7 +28,7 @@ _ROUND = 1_500_000
 _GROWTH = 3
 _POLLS = 40
 
-_LONG_ROW = 400  # terms; such a row can cost more to encode than the LP does to solve
+_COSTLY_ROW = 100_000  # clauses; such a row can cost more to encode than the LP does to solve
 _MOST_LP_ENTRIES = 1_000_000
 
 
@@ -37,7 +37,7 @@ def decide_bounded(problem: Problem, assumptions: Sequence[int], context: Contex
         return Attempt(problem, context).finish(assumptions)
     goal = _goal(problem)
     first = None
-    if goal is None or len(problem.rows[goal].terms) < _LONG_ROW:
+    if goal is None or _encoding_size(problem.rows[goal]) < _COSTLY_ROW:
         first = Attempt(problem, context)
         if verdict := first.work(_FIRST_SAT):
             return verdict
@@ -59,7 +59,8 @@ class _Turns:
         verdict = self._step("relax", _FIRST_LP if has_goal else _CUTS)
         if not has_goal and not linear.complete:
             return verdict or (first or Attempt(self._problem, self._context)).finish()
-        verdict = verdict or self._step("cut", _CUTS) or self._step("branch", _FIRST_TREE)
+        for name, budget in (("match", 0), ("cut", _CUTS), ("branch", _FIRST_TREE)):
+            verdict = verdict or self._step(name, budget)
         if verdict:
             return verdict
         attempt = Attempt(self._context.presolve(linear.tightened()), self._context)
@@ -81,7 +82,7 @@ class _Turns:
 
     def _step(self, name: str, budget: int) -> Verdict | None:
         linear, stats = self._linear, self._context.stats
-        with stats.stage("lp"):
+        with stats.stage(f"lp {name}"):
             linear.step(name, budget)
         if not linear.usable or not (linear.refuted or linear.values):
             return None
@@ -117,7 +118,15 @@ def _goal(problem: Problem) -> int | None:
     typical = sum([len(row.terms) for row in rows]) / len(rows)
     length = len(rows[longest].terms)
     is_group = set(rows[longest].weights) == {1} and rows[longest].upper == 1
-    return longest if not is_group and (length > typical or len(rows) < 10) else None
+    stands_out = length > typical or len(rows) < 10
+    return longest if stands_out and not is_group and 50 * length > len(rows) else None
+
+
+def _encoding_size(row: Row) -> int:
+    """Roughly: a counter's for a small bound, else a totalizer's."""
+    bound = abs(row.upper or row.lower or 0)
+    room = min(bound, abs(sum(map(abs, row.weights)) - bound))
+    return len(row.terms) * min(2 * room, 100)
 
 
 def _cost_and_cutoff(problem: Problem, goal: int | None) -> tuple[Affine, int]:
