@@ -8,6 +8,8 @@ from typing import ClassVar
 from smtpb.encode.cnf import Cnf
 from smtpb.encode.summands import Sum, total_of
 
+UNLIMITED = 1 << 62
+
 
 class Encoding(ABC):
     """One sum, on which any number of bounds up to `cap` can be put, each under its own guard.
@@ -27,7 +29,10 @@ class Encoding(ABC):
 
     @abstractmethod
     def size(self, bound: int, limit: int) -> int:
-        """About how many clauses `at_most(bound)` writes. Counting may stop past `limit`."""
+        """About how many clauses `at_most(bound)` writes.
+
+        Counting may stop, with a result above `limit`, once it has passed that or is bound to.
+        """
 
     @abstractmethod
     def at_most(self, bound: int, guard: int) -> None:

@@ -36,8 +36,10 @@ _MOST_DIRECT_LITERALS = 6
 _MOST_DIRECT_COMBINATIONS = 40
 _MOST_DIRECT_CLAUSES = 100
 _SMALL_DIAGRAM = 400  # edges; comparing encodings would cost more than it could save
+_SMALL_DIAGRAM_PER_TERM = 8  # as for sums of a few binary integers
 _ALWAYS_WORTH = 3000  # clauses that full propagation may cost, however small the rivals are
 _PROPAGATION_ALLOWANCE = 2  # past that, times the clauses of the compact encoding
+_BAND_ALLOWANCE = 10  # times the clauses of the adder
 _LARGEST_SORTER = 200_000
 _MOST_DISTINCT_WEIGHTS = 6
 _HOPELESS = 3  # a diagram whose ceiling is this many budgets gets only a short try
@@ -72,7 +74,7 @@ def _smallest_counter(length: int, width: int) -> type[Encoding]:
 
 def for_weights(cnf: Cnf, summands: Sum, bound: int, cap: int, budget: int) -> Encoding:
     ceiling = most_edges(summands, bound, bound)
-    if ceiling <= min(_SMALL_DIAGRAM, budget):
+    if ceiling <= min(max(_SMALL_DIAGRAM, _SMALL_DIAGRAM_PER_TERM * len(summands)), budget):
         return Bdd(cnf, summands, cap)
     compact = _compact(cnf, summands, bound, cap, budget)
     # The compact encodings read integers in binary, and so lose their bounds as well.
@@ -111,7 +113,8 @@ def _short_try(summands: Sum) -> int:
 
 def _compact(cnf: Cnf, summands: Sum, bound: int, cap: int, budget: int) -> Encoding:
     adder = Adder(cnf, summands, cap)
-    if adder.size(bound, budget) <= budget:
+    digits = len(summands) * adder.total.bit_length()  # the others also work through the zeros
+    if adder.size(bound, budget) <= budget and digits <= 2 * budget:
         for candidate, limit in ((Sorter, min(budget, _LARGEST_SORTER)), (Modulo, budget)):
             encoding = candidate(cnf, summands, cap)
             if encoding.size(bound, limit) <= limit:
@@ -137,5 +140,5 @@ def band_for(cnf: Cnf, summands: Sum, lower: int, upper: int, budget: int) -> Ba
         return None
     limit = min(budget, _short_try(summands) if ceiling > _HOPELESS * budget else budget)
     band = Band(cnf, summands, lower, upper)
-    size = band.size(limit)
-    return band if size <= limit and 4 * size <= ceiling else None
+    worth = _BAND_ALLOWANCE * Adder(cnf, summands, upper).size(upper, budget)
+    return band if band.size(limit) <= min(limit, worth, ceiling // 2) else None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 
 from smtpb.encode import amo, selection
 from smtpb.encode.cnf import Cnf, unless
-from smtpb.encode.encoding import Encoding
+from smtpb.encode.encoding import UNLIMITED, Encoding
 from smtpb.encode.pb.band import Band
 from smtpb.encode.pb.direct import write_direct
 from smtpb.encode.summands import (
@@ -281,7 +281,7 @@ class Bounder:
 
 
 def _room(cnf: Cnf) -> int:
-    return 1 << 62 if cnf.max_clauses is None else max(cnf.max_clauses - len(cnf.clauses), 0)
+    return UNLIMITED if cnf.max_clauses is None else max(cnf.max_clauses - len(cnf.clauses), 0)
 
 
 def _reserve(encoding: Encoding, bound: int) -> None:

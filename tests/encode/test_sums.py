@@ -53,18 +53,25 @@ def test_any_bounds_match_brute_force(options):
 @pytest.mark.parametrize("budget", [0, 30, 100])
 def test_every_fallback_of_auto_matches_brute_force(monkeypatch, budget):
     monkeypatch.setattr(SumEncoder, "_budget", lambda self, summands: budget)
-    for threshold in ("_MOST_DIRECT_LITERALS", "_MOST_DIRECT_COMBINATIONS", "_SMALL_DIAGRAM"):
+    for threshold in (
+        "_MOST_DIRECT_LITERALS",
+        "_MOST_DIRECT_COMBINATIONS",
+        "_SMALL_DIAGRAM",
+        "_SMALL_DIAGRAM_PER_TERM",
+    ):
         monkeypatch.setattr(selection, threshold, 0)
     check_random_bounds({"seed": budget}, 60)
 
 
-@pytest.mark.parametrize("budget", [0, 200, 10**6])
-def test_bounder_matches_brute_force(monkeypatch, budget):
+@pytest.mark.parametrize(
+    ("options", "budget"), [({}, 0), ({}, 200), *((options, 10**6) for options in FORCED)], ids=str
+)
+def test_bounder_matches_brute_force(monkeypatch, options, budget):
     monkeypatch.setattr(sums, "_CLAUSES_FOR_AN_OBJECTIVE", budget)
-    for rng, case in random_cases({"seed": budget}, 40):
+    for rng, case in random_cases({"seed": budget, **options}, 20):
         reached = [value + rng.randint(-1, 0) for _, value in case.assignments()]
         bounds = sorted(rng.choices(reached, k=3), reverse=True)
-        bounder = case.encoder().bounder(case.views, bounds[0])
+        bounder = case.encoder(**options).bounder(case.views, bounds[0])
         guards = {}
         for bound in (*bounds, -1, bounds[0] + 2, case.total):
             guard = case.cnf.new_variable()

@@ -19,13 +19,14 @@ from functools import cached_property
 from itertools import accumulate, groupby
 
 from smtpb.encode.cnf import Cnf, unless
-from smtpb.encode.encoding import Encoding
+from smtpb.encode.encoding import UNLIMITED, Encoding
 from smtpb.encode.pb.bits import weighted_literals, weights_of
 from smtpb.encode.summands import Sum
 
 Form = list[tuple[tuple[int, int], ...]]  # clauses of pairs (i, a), each meaning s(i) >= a
 
 _STEPS_PER_CLAUSE = 4
+_MOST_STEPS = 2_000_000  # so that a refusal comes quickly
 _MOST_TABULATED_SUMS = 20_000
 
 
@@ -98,7 +99,7 @@ class BcCnf(Encoding):
         return len(form) + 2 * sum(map(len, cells))
 
     def at_most(self, bound: int, guard: int) -> None:
-        self._plan(bound, 1 << 62)
+        self._plan(bound, UNLIMITED)
         assert self._planned is not None
         _, form, cells = self._planned
         self._planned = None
@@ -112,7 +113,8 @@ class BcCnf(Encoding):
         if self._planned is not None and self._planned[0] == bound:
             return True
         least = sum(self._weights) - bound
-        form = irreducible_form(self._weights, least, _STEPS_PER_CLAUSE * limit)
+        steps = None if limit == UNLIMITED else min(_STEPS_PER_CLAUSE * limit, _MOST_STEPS)
+        form = irreducible_form(self._weights, least, steps)
         if form is None:
             return False
         asked: list[set[int]] = [set() for _ in self._counter]

@@ -16,7 +16,7 @@ from itertools import accumulate, pairwise
 from math import gcd
 
 from smtpb.encode.cnf import Cnf, unless
-from smtpb.encode.encoding import Encoding
+from smtpb.encode.encoding import UNLIMITED, Encoding
 from smtpb.encode.summands import Sum
 from smtpb.problem import FALSE, TRUE
 
@@ -24,6 +24,7 @@ Shape = tuple[tuple[int, ...], ...]  # the values of each summand
 Edges = list[tuple[int, int]]  # the index of a value, -1 for zero, and the node that it leads to
 
 _NEVER, _ALWAYS = 0, 1
+_LONGEST_DOUBTFUL_SEARCH = 500_000  # edges, where the ceiling is far above the limit
 
 
 class Diagram:
@@ -104,7 +105,10 @@ class Bdd(Encoding):
 
     def size(self, bound: int, limit: int) -> int:
         if self._planned is None or self._planned[0] != bound:
-            root = self._diagram.root(bound, limit)
+            doubtful = _LONGEST_DOUBTFUL_SEARCH < limit < UNLIMITED and (
+                most_edges(self.summands, bound, bound) > 4 * limit
+            )
+            root = self._diagram.root(bound, _LONGEST_DOUBTFUL_SEARCH if doubtful else limit)
             if root is None:
                 return limit + 1
             nodes, fresh = self._diagram.nodes, self._diagram.below(root, self._held)
@@ -112,7 +116,7 @@ class Bdd(Encoding):
         return self._planned[3]
 
     def at_most(self, bound: int, guard: int) -> None:
-        self.size(bound, 1 << 62)
+        self.size(bound, UNLIMITED)
         assert self._planned is not None
         _, root, fresh, _ = self._planned
         self._planned = None
