@@ -115,7 +115,8 @@ class Clauses:
 
     def _follow_occurrences(self) -> None:
         if self._occurrences is None:
-            self._occurrences = occurrences = defaultdict(list)
+            self._occurrences = defaultdict(list)
+            occurrences = self._occurrences
             for place, clause in enumerate(self.all):
                 for literal in clause:
                     occurrences[literal].append(place)

@@ -25,7 +25,8 @@ def resolve(state: State) -> None:
                 half = Row(row.weights, literals, bound, None, origin=row.origin)
                 for weight, literal in zip(row.weights, literals):
                     containing[literal].append((weight, half))
-    tried, found = 0, set()
+    tried = 0
+    found: set[object] = set()
     for variable in sorted([literal for literal in containing if literal > 0]):
         for (a, left), (b, right) in product(containing[variable], containing.get(-variable, ())):
             tried += 1

@@ -217,7 +217,8 @@ class State:
 
         A Boolean is listed in both signs. Its other uses, and an integer's, are up to the caller.
         """
-        problem, places = self.problem, set()
+        problem = self.problem
+        places: set[int] = set()
         for variable, definition in definitions.items():
             if variable > 0:
                 problem.steps.append(Definition(variable, definition))
