@@ -2,10 +2,13 @@ import pytest
 
 from smtpb.difftest import sexpr
 from smtpb.difftest.models import judge_model
-from smtpb.difftest.process import Run
+from smtpb.difftest.process import Limits, Run
+from smtpb.difftest.records import Task
 from smtpb.difftest.replies import read_replies
 from smtpb.difftest.script import END_OF_CHECK, Script
 from smtpb.difftest.shrink import Shrinker
+from smtpb.difftest.solvers import run_other
+from smtpb.difftest.sources import file_task
 
 
 def in_force(text):
@@ -83,3 +86,25 @@ def test_shrinking_drops_commands_operands_and_flags():
     shrinker = Shrinker(script, ["--idle", "--needed"], shows_fault, seconds=60)
     shrinker.run()
     assert (shrinker.script, shrinker.flags) == ("(assert (bad 0))\n(check-sat)\n", ["--needed"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "optima", "costs"),
+    [
+        ("a.opb", "max: +2 x1 -3 ~x2 -9 ;\n+1 x1 +1 x2 <= 1 ;", ["(- 9)"], (9,)),
+        ("a.wbo", "soft: 9 ;\n[2] +1 x1 >= 1 ;\n[3] -1 x1 >= 0 ;", ["2"], (2,)),
+        (
+            "a.smt2",
+            """(declare-const v (_ BitVec 4)) (assert-soft (bvult v #xb) :weight 2)
+               (assert-soft (= v #xf)) (maximize v) (check-sat)""",
+            ["1", "10"],
+            (1, -10),
+        ),
+    ],
+)
+def test_optima_are_read_and_models_are_priced(name, text, optima, costs, tmp_path):
+    (tmp_path / name).write_text(text)
+    script = Script(file_task(Task("", ""), str(tmp_path / name), max_input=1).script)
+    [reply] = read_replies(run_other(script.for_other(False), [], Limits(60, 8192), True), 1)
+    assert reply.optima == optima
+    assert judge_model(next(script.checks()), reply.model) == (True, costs)
