@@ -23,7 +23,7 @@ from smtpb.stats import Stats
 
 LENGTHS = range(20, 71, 5)
 OURS = ("auto", "bccnf", "bdd", "gte", "sorter", "watchdog", "adder")
-PBENC = ("best", "bdd", "sortnetwrk", "binmerge", "adder")
+PBENC = ("bdd", "binmerge", "adder")
 
 Counter = Callable[[list[int], int], int]
 
@@ -60,10 +60,10 @@ def main() -> None:
     arguments = parser.parse_args()
     columns: dict[str, Counter] = {name: partial(our_clauses, name) for name in OURS}
     columns["swc"] = swc_formula
-    if find_spec("pypblib"):
+    if find_spec("pindakaas"):
         columns |= {f"PBEnc {name}": partial(pbenc_clauses, name) for name in PBENC}
     else:
-        print("pypblib is not installed, so PBEnc is left out.\n")
+        print("pindakaas is not installed, so PBEnc is left out.\n")
     gc.disable()  # clauses hold no cycles, and scanning them doubles the time
     print("| n |", " | ".join(columns), "|")
     print("|--:" * (len(columns) + 1) + "|")

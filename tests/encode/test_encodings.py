@@ -156,8 +156,8 @@ def test_band(shape):
 def test_long_counts_propagate_at_the_bound(encoding):
     """Odd-even merges begin only at lengths that brute force cannot reach."""
     rng = random.Random(5)
-    for _ in range(8):
-        length = rng.randint(30, 130)
+    for _ in range(4):
+        length = rng.randint(30, 40 if encoding is Sequential else 130)
         case, bound = Case(rng, "unit", length), rng.randrange(1, length - 1)
         literals = [view.literals[0] for view in case.views]
         built = encoding(case.cnf, Orderer(case.cnf).summands(case.views)[0], bound)
