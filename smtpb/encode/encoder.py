@@ -20,6 +20,7 @@ from smtpb.encode.rows import RowEncoder
 from smtpb.encode.sums import SumEncoder
 from smtpb.options import Options
 from smtpb.problem import Assignment, Domain, Problem
+from smtpb.problem.postsolve import literals_read
 from smtpb.stats import Stats
 
 if TYPE_CHECKING:
@@ -122,7 +123,8 @@ class Encoder:
         if not self._incremental:
             used = set(chain.from_iterable(self.cnf.clauses))
             watched = chain(problem.frozen, *(goal.terms for goal in problem.objectives))
-            used.update(sign * literal for literal in watched for sign in (1, -1))
+            restored = chain.from_iterable(map(literals_read, problem.steps))
+            used.update(sign * literal for literal in chain(watched, restored) for sign in (1, -1))
         self._blaster.encode(problem.words, problem.word_links, units, used)
 
     def assignment(self, booleans: Sequence[int]) -> Assignment:

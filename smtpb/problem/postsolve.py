@@ -42,6 +42,13 @@ class Between(NamedTuple):
 Step: TypeAlias = Definition | Between
 
 
+def literals_read(step: Step) -> Sequence[int]:
+    """The literals and integers whose values `step` depends on."""
+    if isinstance(step, Definition):
+        return step.expression.terms
+    return [term for row in step.rows for term in (*row.terms, row.guard)]
+
+
 def restore(steps: Sequence[Step], assignment: Assignment) -> None:
     """Give the removed variables their values, the last one removed first."""
     for step in reversed(steps):
