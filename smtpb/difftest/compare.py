@@ -70,7 +70,7 @@ def _crash(run: Run) -> Iterator[Finding]:
     """Status 1 is smtpb refusing its input, which is no verdict."""
     if run.status not in (None, 0, 1) or "Traceback (most recent call last)" in run.errors:
         said = _last_line(run.errors) or _last_line(run.output)
-        internal = re.search(r"internal error[^\n]*", run.output + run.errors)
+        internal = re.search(r'internal error[^\n"]*', run.output + run.errors)
         yield Finding(
             "crash", SMTPB, f"status {run.status}: {internal[0][:200] if internal else said}"
         )

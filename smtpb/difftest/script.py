@@ -81,9 +81,9 @@ class Script:
         portable = [_without_pb(command) for command in self.commands]
         commands = self.commands if native_pb else portable
         if portable != self.commands or all(c.name != "set-logic" for c in commands):
-            options = [c for c in commands if c.subject in _GLOBAL_DECLARATIONS]
-            rest = [c for c in commands if c.name != "set-logic" and c not in options]
-            commands = [*options, Command("set-logic", "ALL", "(set-logic ALL)"), *rest]
+            commands = [c for c in commands if c.name != "set-logic"]
+            at = next((at for at, c in enumerate(commands) if c.name != "set-option"), 0)
+            commands.insert(at, Command("set-logic", "ALL", "(set-logic ALL)"))
         return self._pieces(commands)
 
     def _pieces(self, commands: list[Command]) -> list[str]:

@@ -70,9 +70,7 @@ def _z3_context() -> Any:
     """A context that only children use, each its own copy."""
     import z3
 
-    context = z3.Context()
-    z3.Z3_eval_smtlib2_string(context.ref(), "")
-    return context
+    return z3.Context()
 
 
 def _be_z3(pieces: list[str]) -> int:

@@ -43,6 +43,13 @@ class BitVectors(Family):
         relation = "=" if self.chance(0.45) else self.pick(*_COMPARISONS, "distinct")
         return call(relation, self.term(2), self.term(self.rng.randint(0, 1)))
 
+    def definition(self) -> str:
+        if self.chance(0.5):
+            return super().definition()
+        term = self.term(1)
+        self.words.append(self.declare("v", self.sort()))
+        return call("=", self.words[-1], term)
+
     def constant(self) -> str:
         half = 1 << (self.width - 1)
         corners = (0, 1, -1, half, half - 1, self.width)

@@ -45,6 +45,12 @@ class Family(ABC):
         """A bounded term to optimise, if the family has one."""
         return None
 
+    def definition(self) -> str:
+        """A new symbol for a term. Later formulas may use it, or a solver may eliminate it."""
+        formula = self.formula()
+        self.booleans.append(self.boolean())
+        return call(self.pick("=", "=", "=", "xor"), self.booleans[-1], formula)
+
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability
 

@@ -48,6 +48,14 @@ class FiniteDomain(Family):
     def objective(self) -> str | None:
         return self.linear(0)[0]
 
+    def definition(self) -> str:
+        if self.chance(0.5):
+            return super().definition()
+        (term, value), x = self.term(1), self.declare("x", "Int")
+        self.hidden[x] = value
+        self.integers.append(x)
+        return call("=", x, term)
+
     def near(self, term: Valued) -> str:
         relation = self.rng.choice(RELATIONS)
         return call(relation, term[0], numeral(self.bound_near(term[1], relation)))

@@ -24,6 +24,8 @@ FAMILIES: dict[type[Family], int] = {  # with the share of each, in percent
 
 def random_script(rng: Random) -> str:
     family = rng.choices(list(FAMILIES), list(FAMILIES.values()))[0](rng)
+    # Definitions come first and stay, since the ones that bound a variable must outlive `pop`.
+    definitions = [call("assert", family.definition()) for _ in range(rng.choice((0, 0, 1, 2, 3)))]
     body = _assertions(family, rng.randint(*family.assertions))
     if family.chance(0.15):
         body = _session(family, body)
@@ -32,7 +34,7 @@ def random_script(rng: Random) -> str:
     else:
         body.append(_check(family, assuming=0.06))
     # Making a formula can declare a symbol, so the preamble is read last.
-    return "\n".join([f"; {type(family).__name__}", *family.preamble, *body, ""])
+    return "\n".join([f"; {type(family).__name__}", *family.preamble, *definitions, *body, ""])
 
 
 def _assertions(family: Family, count: int) -> list[str]:
