@@ -215,7 +215,21 @@ def _operands(term: Term) -> Sequence[Term]:
         return term.kids[1:]
     if operator in (op.BV_ADD, op.BV_SUB, op.BV_NEG):
         return [kid for _, kid in _summands(term) if kid.op != op.BV_CONSTANT]
+    if operator == op.BV_CONCAT:
+        return _pieces(term)
     return () if operator == INT_TO_BV else term.kids
+
+
+def _pieces(concat: Term) -> list[Term]:
+    """The leaves of a tree of concatenations, so that a long chain is not copied at each link."""
+    pieces, stack = [], [concat]
+    while stack:
+        term = stack.pop()
+        if term.op == op.BV_CONCAT:
+            stack += reversed(term.kids)
+        else:
+            pieces.append(term)
+    return pieces
 
 
 def _summands(term: Term) -> list[tuple[int, Term]]:

@@ -30,6 +30,8 @@ def run(
             _simplify(build, result, eliminate)
     if eliminate:
         _drop_symbols(build, result, set(subterms(result.kept)))
+    for name in [name for name, count in counts.items() if not count]:
+        del counts[name]
 
 
 def _simplify(build: Builder, result: Rewritten, eliminate: bool) -> None:
