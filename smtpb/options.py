@@ -24,6 +24,7 @@ class Options:
 
     timeout: float | None = _number(None, "SECONDS", "time allowed for each answer", 0.001)
     memory: int | None = _number(None, "MB", "memory allowed for each process")
+    jobs: int = _number(1, "N", "search in N unlike ways side by side")
     seed: int = _number(0, "N", "vary the SAT search", 0)
     check: bool = _switch("cross-check each answer with Z3")
     fallback: str = _choice("hand over what smtpb cannot decide", "none", "z3")

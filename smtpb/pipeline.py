@@ -11,6 +11,7 @@ from smtpb.errors import TimeUp, Undecided
 from smtpb.limits import time_limit
 from smtpb.options import Options
 from smtpb.search.decide import decide
+from smtpb.search.worker import CAN_FORK
 from smtpb.stages import check_model, prepare
 from smtpb.stats import Stats
 from smtpb.terms import Term, Terms
@@ -73,7 +74,10 @@ class Engine:
         prepared = prepare(
             self._terms, assertions, self._options, self._stats, assumptions=assumptions
         )
-        assignment, core = decide(prepared.problem, prepared.assumptions, prepared.context)
+        search = decide
+        if self._options.jobs > 1 and CAN_FORK and not prepared.problem.refuted:
+            from smtpb.search.portfolio import decide_in_parallel as search
+        assignment, core = search(prepared.problem, prepared.assumptions, prepared.context)
         if assignment is not None:
             return Outcome("sat", prepared.model(assignment))
         blamed = dict(zip(prepared.assumptions, assumptions))

@@ -10,13 +10,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 from smtpb.detect.circuit import Circuit
-from smtpb.detect.comparisons import Choice, Comparisons
+from smtpb.detect.comparisons import Comparisons
 from smtpb.detect.sums import Sum, combine, constant_sum, difference, domain_of, indicator
 from smtpb.problem import FALSE, TRUE, AllDifferent, Domain, Product
 
 _MOST_VALUES = 2048  # an `ite` with more keeps only its range
 _MOST_DISTRIBUTED = 8
 _MOST_THRESHOLDS = 8
+_MOST_STEPS = 4
 
 
 class DistinctGate(NamedTuple):
@@ -33,6 +34,7 @@ class Arithmetic:
         self._problem = circuit.problem
         self._comparisons = comparisons
         self._variables: dict[object, int] = {}
+        self._choices: dict[object, Sum] = {}
         self._divisions: dict[object, tuple[Sum, Sum]] = {}
         # The numerator, quotient and remainder of each division whose divisor can be zero.
         self.by_zero: list[tuple[Sum, Sum, Sum]] = []
@@ -58,6 +60,8 @@ class Arithmetic:
         sizes = len(then.weights), len(otherwise.weights)
         if gap.weights and max(sizes) <= 1:
             return self._choice(condition, then, otherwise)
+        if gap.weights and self._is_near_choice(then, otherwise):
+            return self._choice(condition, self._as_choice(then), self._as_choice(otherwise))
         if len(gap.weights) <= _MOST_DISTRIBUTED and self._is_boolean(gap):
             parts = [
                 (indicator(self._circuit.conjunction((condition, variable))), weight)
@@ -71,14 +75,35 @@ class Arithmetic:
     def _is_boolean(self, total: Sum) -> bool:
         return self._problem.domains.keys().isdisjoint(total.weights)
 
+    def _is_near_choice(self, *branches: Sum) -> bool:
+        """Whether these continue an `ite` tree, each being a few Booleans and one integer."""
+        integers = [branch.weights.keys() & self._problem.domains.keys() for branch in branches]
+        return (
+            all(len(branch.weights) <= _MOST_STEPS for branch in branches)
+            and all(len(found) <= 1 for found in integers)
+            and any(self._comparisons.tests.is_choice(x) for found in integers for x in found)
+        )
+
+    def _as_choice(self, total: Sum) -> Sum:
+        """The same value as one variable: `s + 3*b` is `(ite b (+ s 3) s)`."""
+        key = _key(total)
+        if len(total.weights) > 1 and key not in self._choices:
+            domains = self._problem.domains
+            first, *steps = sorted(total.weights.items(), key=lambda item: item[0] not in domains)
+            result = Sum(dict([first]))
+            for condition, weight in steps:
+                result = self._choice(condition, combine([(result, 1)], weight), result)
+            self._choices[key] = combine([(result, 1)], total.constant)
+        return self._choices.get(key, total)
+
     def _choice(self, condition: int, then: Sum, otherwise: Sum) -> Sum:
         result = self._select(condition, then, otherwise)
         (variable,) = result.weights
         comparisons, domain = self._comparisons, self._problem.domains[variable]
-        comparisons.choices[variable] = Choice(condition, then, otherwise)
+        comparisons.tests.add_choice(variable, condition, then, otherwise)
         if domain.size == 2:
             lower, upper = domain.values()
-            is_upper = comparisons.test((variable, True, upper))
+            is_upper = comparisons.tests.literal((variable, True, upper))
             return combine([(indicator(is_upper), upper - lower)], lower)
         if domain.size is not None and domain.size <= _MOST_THRESHOLDS:
             comparisons.definitions[variable] = lambda: self._define_by_thresholds(variable)
@@ -87,7 +112,7 @@ class Arithmetic:
     def _define_by_thresholds(self, variable: int) -> None:
         """The pushed tests are the variable's order encoding, so its branches need no integers."""
         for value in self._problem.domains[variable].values()[1:]:
-            literal = self._comparisons.test((variable, False, value))
+            literal = self._comparisons.tests.literal((variable, False, value))
             self._circuit.require_both(literal)
             self._problem.at_least.setdefault(variable, {})[value] = literal
 
@@ -239,11 +264,12 @@ def _magnitude(domain: Domain) -> int | None:
 
 
 def _union(first: Domain, second: Domain) -> Domain:
-    sizes = first.size, second.size
-    if all(size is not None and size <= _MOST_VALUES for size in sizes):
-        union = Domain.of([*first.values(), *second.values()])
-        if len(union.sparse or ()) <= _MOST_VALUES:
-            return union
+    if first.size is not None and second.size is not None:
+        small, large = sorted((first, second), key=lambda domain: domain.size or 0)
+        if (small.size or 0) <= _MOST_VALUES and all(map(large.has, small.values())):
+            return large
+        if first.size + second.size <= _MOST_VALUES:
+            return Domain.of([*first.values(), *second.values()])
     lower = None if first.lower is None or second.lower is None else min(first.lower, second.lower)
     upper = None if first.upper is None or second.upper is None else max(first.upper, second.upper)
     return Domain(lower, upper)

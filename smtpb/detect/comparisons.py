@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from itertools import chain
 from math import gcd
 from typing import NamedTuple
 
 from smtpb.detect.circuit import Circuit, Conjunction
-from smtpb.detect.sums import Sum, domain_of
+from smtpb.detect.digits import split_digits
+from smtpb.detect.sums import Sum, combine, domain_of, indicator
+from smtpb.detect.value_tests import Test, ValueTests
 from smtpb.problem import FALSE, TRUE, AllDifferent, Row
 
 _SMALLEST_LOOKUP = 3
-
-# An integer variable, whether the test is `=` rather than `>=`, and the value.
-Test = tuple[int, bool, int]
-
-
-class Choice(NamedTuple):
-    """An integer `ite` whose branches have at most one variable each."""
-
-    condition: int
-    then: Sum
-    otherwise: Sum
+_MOST_DIGIT_VALUES = 16
 
 
 class ValueGate(NamedTuple):
@@ -57,11 +49,10 @@ class Comparisons:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._problem = circuit.problem
-        self.choices: dict[int, Choice] = {}
+        self.tests = ValueTests(circuit, lambda test: circuit.new_gate(ValueGate(self, test)))
         # An auxiliary integer joins the problem when something first uses it.
         self.definitions: dict[int, Callable[[], None]] = {}
         self.used_integers: dict[int, None] = {}
-        self._tests: dict[Test, int] = {}
         self._rows: dict[RowGate, int] = {}
         self._lookups: set[tuple[int, ...]] = set()
 
@@ -74,8 +65,7 @@ class Comparisons:
     def _compare(self, total: Sum, equality: bool) -> int:
         """The literal of `total = 0` or `total >= 0`."""
         if len(total.weights) <= 1:
-            sign, test = self._reduce(total, equality, 0)
-            return sign * (self.test(test) if test else TRUE)
+            return self.tests.compare(total, equality)
         lower, upper, _ = domain_of(total, self._problem.domains)
         if (upper is not None and upper < 0) or (equality and lower is not None and lower > 0):
             return FALSE
@@ -96,58 +86,6 @@ class Comparisons:
             self._rows[gate] = self._circuit.new_gate(gate)
             self._circuit.note_uses(variables * 2)
         return sign * self._rows[gate]
-
-    def _reduce(self, total: Sum, equality: bool, value: int) -> tuple[int, Test | None]:
-        """Compare a sum of at most one variable with `value`.
-
-        Gives a sign and a test, or a literal and None.
-        """
-        value -= total.constant
-        if not total.weights:
-            return TRUE if (value == 0 if equality else value <= 0) else FALSE, None
-        ((variable, weight),) = total.weights.items()
-        domain = self._problem.domains.get(variable)
-        if equality:
-            value, remainder = divmod(value, weight)
-            if remainder or not (domain.has(value) if domain else 0 <= value <= 1):
-                return FALSE, None
-            return (1, (variable, True, value)) if domain else ((2 * value - 1) * variable, None)
-        sign, value = (1, -(-value // weight)) if weight > 0 else (-1, value // weight + 1)
-        lower, upper, sparse = domain or (0, 1, None)
-        if lower is not None and value <= lower:
-            return sign * TRUE, None
-        if upper is not None and value > upper:
-            return sign * FALSE, None
-        if sparse is not None:
-            value = sparse[bisect_left(sparse, value)]
-        return (sign, (variable, False, value)) if domain else (sign * variable, None)
-
-    def test(self, wanted: Test) -> int:
-        """The literal of a test. One on an `ite` is pushed to its leaves."""
-        known, stack = self._tests, [wanted]
-        while stack:
-            test = stack[-1]
-            if test not in known:
-                variable, equality, value = test
-                choice = self.choices.get(variable)
-                if choice is None:
-                    known[test] = self._circuit.new_gate(ValueGate(self, test))
-                else:
-                    then, then_test = self._reduce(choice.then, equality, value)
-                    other, other_test = self._reduce(choice.otherwise, equality, value)
-                    if then_test and then_test not in known:
-                        stack.append(then_test)
-                        continue
-                    if other_test and other_test not in known:
-                        stack.append(other_test)
-                        continue
-                    known[test] = self._circuit.branch(
-                        choice.condition,
-                        then * known[then_test] if then_test else then,
-                        other * known[other_test] if other_test else other,
-                    )
-            stack.pop()
-        return known[wanted]
 
     def emit_test(self, test: Test, literal: int, guard: int) -> None:
         variable, equality, value = test
@@ -180,8 +118,31 @@ class Comparisons:
                 clause = [-x if weight > 0 else x for x, weight in weights.items()]
                 self._circuit.add_clause(clause, guard)
                 return
-        lower = -constant if equality else None
-        self.add_row(tuple(weights.values()), tuple(weights), lower, -constant, guard)
+        for weights, constant in self._digit_sums(total) if equality else (total,):
+            lower = -constant if equality else None
+            self.add_row(tuple(weights.values()), tuple(weights), lower, -constant, guard)
+
+    def _digit_sums(self, total: Sum) -> list[Sum]:
+        """Sums that are all zero exactly when this one is."""
+        listed = []
+        for variable in total.weights:
+            domain = self._problem.domains.get(variable)
+            if domain is None or domain.sparse is None or len(domain.sparse) > _MOST_DIGIT_VALUES:
+                return [total]
+            listed.append(domain.sparse)
+        amounts = [
+            [w * value for value in values] for w, values in zip(total.weights.values(), listed)
+        ]
+        target = -total.constant - sum(map(min, amounts))
+        equations = split_digits([[x - min(cases) for x in cases] for cases in amounts], target)
+        if len(equations) == 1:
+            return [total]
+        cases = [
+            indicator(self.tests.literal((variable, True, value)))
+            for variable, values in zip(total.weights, listed)
+            for value in values
+        ]
+        return [combine(zip(cases, chain(*digits)), -digit) for digits, digit in equations]
 
     def add_row(
         self,

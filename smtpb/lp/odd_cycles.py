@@ -29,20 +29,19 @@ def odd_cycles(edges: list[Edge], steps: int) -> Iterator[list[int]]:
             continue
         reached = spent.copy()
         meeting = _search(graph, start, reached)
-        steps -= len(reached) - len(spent) * 9 // 10
+        steps -= len(reached) - len(spent) + len(spent) // 10  # copying is the cheaper part
         if meeting is None:
             spent = reached
             spent.update((node ^ 1, (0, 0)) for node in list(reached))
             continue
-        rows: dict[int, None] = {}
+        rows: set[int] = set()
         for node in (meeting, meeting ^ 1):
             while node != start:
                 spent[node] = spent[node ^ 1] = reached[node]
                 node, row = reached[node]
-                if rows.pop(row, 0) == 0:  # the way to the cycle is walked twice, and cancels
-                    rows[row] = None
+                rows ^= {row}  # the way to the cycle is walked twice, and cancels
         spent[start] = spent[start ^ 1] = (0, 0)
-        yield list(rows)
+        yield sorted(rows)
 
 
 def _search(graph: _Graph, start: int, reached: dict[int, tuple[int, int]]) -> int | None:

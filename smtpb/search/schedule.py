@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import count
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from smtpb.problem import TRUE, Affine, Problem, Row
@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from smtpb.search.lp_search import LinearSearch
 
 _FIRST_SAT = 250_000
-_FIRST_LP = 4_000_000
-_CUTS = 800_000
-_FIRST_TREE = 400_000
-_ROUND = 1_500_000
+_COUNTING_LP = 300_000
+_OPENING = (("relax", 4_000_000), ("match", 0), ("cut", 800_000), ("branch", 300_000))
+_TURN = 1_000_000
 _GROWTH = 3
 _POLLS = 40
+_PROMISING = 0.02  # the share of the tree that is closed
 
 _COSTLY_ROW = 100_000  # clauses; such a row can cost more to encode than the LP does to solve
 _MOST_LP_ENTRIES = 1_000_000
@@ -45,7 +45,11 @@ def decide_bounded(problem: Problem, assumptions: Sequence[int], context: Contex
     from smtpb.search.lp_search import LinearSearch
 
     with closing(LinearSearch(problem, *_cost_and_cutoff(problem, goal), goal)) as linear:
-        return _Turns(problem, linear, context).decide(first, goal is not None)
+        turns = _Turns(problem, linear, context)
+        if _is_integer_program(problem, goal):
+            return turns.alternate()
+        verdict = turns.step("relax", _COUNTING_LP)
+    return verdict or (first or Attempt(problem, context)).finish()
 
 
 class _Turns:
@@ -54,33 +58,26 @@ class _Turns:
         self._linear = linear
         self._context = context
 
-    def decide(self, first: Attempt | None, has_goal: bool) -> Verdict:
+    def alternate(self) -> Verdict:
         linear = self._linear
-        verdict = self._step("relax", _FIRST_LP if has_goal else _CUTS)
-        if not has_goal and not linear.complete:
-            return verdict or (first or Attempt(self._problem, self._context)).finish()
-        for name, budget in (("match", 0), ("cut", _CUTS), ("branch", _FIRST_TREE)):
-            verdict = verdict or self._step(name, budget)
-        if verdict:
-            return verdict
-        attempt = Attempt(self._context.presolve(linear.tightened()), self._context)
-        if verdict := attempt.work(2 * _FIRST_SAT):
-            return verdict
-        for turn in count():
-            if not linear.usable:
-                break
-            budget = _ROUND * _GROWTH**turn
-            promise = 1.0 if linear.closed > 0.02 else 0.2
-            verdict = (
-                self._step("suggest", _POLLS * _GROWTH**turn)
-                or self._step("branch", int(budget * promise))
-                or attempt.work(budget * 2)
-            )
-            if verdict:
+        for name, budget in _OPENING:
+            if verdict := self.step(name, budget):
                 return verdict
-        return attempt.finish()
+        attempt = Attempt(self._context.presolve(linear.tightened()), self._context)
+        verdict = attempt.work(2 * _FIRST_SAT)
+        scale = 1
+        while verdict is None and linear.usable:
+            # Kissat starts afresh each time, so its turns are long unless the tree is closing.
+            closing_tree = linear.closed > _PROMISING
+            verdict = (
+                self.step("suggest", _POLLS * scale)
+                or self.step("branch", _TURN * scale * (3 if closing_tree else 1) // 2)
+                or attempt.work(_TURN * scale * (1 if linear.closed > _PROMISING else 8))
+            )
+            scale *= _GROWTH
+        return verdict or attempt.finish()
 
-    def _step(self, name: str, budget: int) -> Verdict | None:
+    def step(self, name: str, budget: int) -> Verdict | None:
         linear, stats = self._linear, self._context.stats
         with stats.stage(f"lp {name}"):
             linear.step(name, budget)
@@ -106,6 +103,16 @@ def _is_mostly_linear(problem: Problem) -> bool:
         and 200 * in_rows > in_clauses + 100 * len(problem.words)
         and not problem.refuted
     )
+
+
+def _is_integer_program(problem: Problem, goal: int | None) -> bool:
+    """Whether the LP sees enough of the problem to search it, beyond a counting argument."""
+    facts = [row for row in problem.rows if row.guard == TRUE]
+    if goal is None and all(set(row.weights) == {1} for row in facts):
+        return False
+    summed = set(map(abs, chain.from_iterable(row.terms for row in facts)))
+    others = set(map(abs, chain.from_iterable(problem.clauses))) - summed
+    return 3 * len(summed) >= len(others)
 
 
 def _goal(problem: Problem) -> int | None:

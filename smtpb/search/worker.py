@@ -22,10 +22,14 @@ _POLL_MILLISECONDS = 100
 
 
 class Worker:
-    """Runs `serve` on each request in a copy of this process. Messages must suit `marshal`."""
+    """Runs `serve` on each request in a copy of this process. Messages must suit `marshal`.
 
-    def __init__(self, serve: Callable[[Any], Any], name: str) -> None:
+    One that `has_workers` of its own leads a process group, and they end with it.
+    """
+
+    def __init__(self, serve: Callable[[Any], Any], name: str, has_workers: bool = False) -> None:
         self._name = name
+        self._kill = os.killpg if has_workers else os.kill
         self._pid = 0
         child_in, parent_out = os.pipe()
         parent_in, child_out = os.pipe()
@@ -42,6 +46,8 @@ class Worker:
                 os.close(parent_in)
                 os.close(parent_out)
                 _child(serve, child_in, child_out, parent)
+            if has_workers:
+                os.setpgid(self._pid, 0)
         except OSError as error:
             raise Undecided(f"{name} could not be started: {error.strerror}") from None
         finally:
@@ -77,7 +83,7 @@ class Worker:
         pid, self._pid = self._pid, 0
         if pid:
             with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(pid, signal.SIGKILL)
+                self._kill(pid, signal.SIGKILL)
                 os.waitpid(pid, 0)
         with suppress(BrokenPipeError):
             self._requests.close()

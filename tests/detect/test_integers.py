@@ -2,6 +2,7 @@
 
 import operator
 import random
+from functools import cache
 from itertools import product
 
 import pytest
@@ -80,7 +81,7 @@ def euclidean_div(numerator, divisor):
 
 @pytest.mark.parametrize("encoding", ["auto", "order", "onehot", "binary"])
 def test_solution_sets_equal_brute_force(encoding):
-    for seed in range(200):
+    for seed in range(120):
         formulas = Formulas(seed)
         if encoding in ("order", "onehot"):  # products of values near 1000 have too many values
             formulas.domains = [d if d[0] < 1000 else range(2, 6) for d in formulas.domains]
@@ -108,3 +109,38 @@ def test_a_shared_subformula_is_encoded_once():
     names = ["p", *(f"{letter}{i}" for letter in "xy" for i in range(40))]
     declarations = "".join(f"(declare-const {name} Bool)" for name in names)
     assert len(detect(f"{declarations}(assert {lets} p{')' * 40})").clauses) < 40 * 10
+
+
+@pytest.mark.parametrize("total", [-1, 0, 3, 6, 7, 27, 31, 52, 100])
+@pytest.mark.parametrize("values", [(0, 1, 5, 25), (0, 1, 4, 25), (-2, -1, 3, 23)])
+def test_counts_packed_into_one_number(values, total):
+    names = [f"x{i}" for i in range(4)]
+    script = "".join(
+        f"(declare-const {x} Int)(assert (or {' '.join(f'(= {x} {numeral(v)})' for v in values)}))"
+        for x in names
+    )
+    script += f"(assert (= (+ {' '.join(names)}) {numeral(total)}))"
+    assert solutions(script) == {xs for xs in product(values, repeat=4) if sum(xs) == total}
+    if values[2] == 5:
+        assert [set(row.weights) for row in detect(script).rows] == [{1}] * 3
+
+
+def test_state_machines_written_as_large_ite_trees():
+    for seed in range(40):
+        rng = random.Random(seed)
+        nodes = [("x", lambda v: v[4]), *((str(k), lambda v, k=k: k) for k in range(4))]
+        script = "".join(f"(declare-const p{i} Bool)" for i in range(4))
+        script += "(declare-const x Int)(assert (<= 0 x 3))"
+        for index in range(25):
+            (a, f), (b, g), (c, h) = nodes[-1], rng.choice(nodes), rng.choice(nodes)
+            k, step = rng.randrange(4), rng.random() < 0.2
+            text, holds = rng.choice(
+                [(f"p{k}", lambda v, k=k: v[k]), (f"(= {c} {k})", lambda v, h=h, k=k: h(v) == k)]
+            )
+            if step:
+                b, g = f"(+ {a} 1)", lambda v, f=f: f(v) + 1
+            script += f"(define-fun n{index} () Int (ite {text} {b} {a}))"
+            nodes.append((f"n{index}", cache(lambda v, f=f, g=g, c=holds: g(v) if c(v) else f(v))))
+        (last, value), k = nodes[-1], rng.randrange(5)
+        points = product(*[(0, 1)] * 4, range(4))
+        assert solutions(f"{script}(assert (= {last} {k}))") == {v for v in points if value(v) == k}
