@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import replace
 
 from smtpb.problem import TRUE, Problem
 
+_CAPPED = ((1, 3), (3, 15), (7, 63))
 _FIRST_RADII = (1, 3, 7, 15, 63, 255)
 _LEAST_FINAL_BITS = 64
 
 
 def open_integers(problem: Problem) -> list[int]:
     return [x for x, domain in problem.domains.items() if domain.size is None]
+
+
+def box_sizes(problem: Problem) -> Iterator[tuple[int, int | None]]:
+    """The radius of each box, and a cap on the radius of the derived ranges in it."""
+    if problem.products:
+        yield from _CAPPED  # nested products get wide ranges even from small factors
+    for radius in radii(problem):
+        yield radius, None
 
 
 def radii(problem: Problem) -> Iterator[int]:
@@ -33,22 +41,21 @@ def radii(problem: Problem) -> Iterator[int]:
         yield (1 << bits) - 1
 
 
-def boxed(problem: Problem, radius: int, presolve: Callable[[Problem], Problem]) -> Problem:
+def boxed(
+    problem: Problem, radius: int, presolve: Callable[[Problem], Problem], cap: int | None = None
+) -> Problem:
     """A bounded copy with some of the solutions. Ranges are derived where they can be."""
-    problem = replace(
-        problem,
-        **{name: copy(value) for name, value in vars(problem).items()},
-    )
+    problem = Problem(**{name: copy(value) for name, value in vars(problem).items()})
     problem.equals = {x: dict(atoms) for x, atoms in problem.equals.items()}
     problem.at_least = {x: dict(atoms) for x, atoms in problem.at_least.items()}
-    spared = _dependent(problem)
+    dependent = _dependent(problem)
     while not problem.refuted and (remaining := open_integers(problem)):
         for x in remaining:
-            if x not in spared:
+            if (reach := cap if x in dependent else radius) is not None:
                 centre = problem.domains[x].nearest_zero()
-                problem.domains[x] = problem.domains[x].within(centre - radius, centre + radius)
+                problem.domains[x] = problem.domains[x].within(centre - reach, centre + reach)
         problem = presolve(problem)
-        spared = set()
+        dependent = set()
     return problem
 
 

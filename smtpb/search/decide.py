@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from smtpb.problem import Problem
 from smtpb.search.context import Context, Verdict
 from smtpb.search.schedule import decide_bounded
-
-_WIDEST_PLAIN = 1024
+from smtpb.search.wide import try_arithmetic
 
 
 def decide(problem: Problem, assumptions: Sequence[int], context: Context) -> Verdict:
@@ -19,10 +18,6 @@ def decide(problem: Problem, assumptions: Sequence[int], context: Context) -> Ve
         from smtpb.search.widening import decide_unbounded
 
         return decide_unbounded(problem, assumptions, context)
-    wide = [x for x, domain in problem.domains.items() if (domain.size or 0) > _WIDEST_PLAIN]
-    if wide and context.options.int_encoding == "auto":
-        from smtpb.search.refinement import try_without_encoding
-
-        if verdict := try_without_encoding(problem, wide, assumptions, context):
-            return verdict
+    if verdict := try_arithmetic(problem, assumptions, context):
+        return verdict
     return decide_bounded(problem, assumptions, context)

@@ -8,7 +8,6 @@ is guessed, so a refutation stands.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 
 from smtpb.encode.encoder import Encoder
 from smtpb.problem import TRUE, Assignment, Problem, Row, Table
@@ -22,23 +21,6 @@ from smtpb.search.sat import Sat
 from smtpb.stats import Stats
 
 _WORK_PER_MODEL = 500
-_LEAST_WORK = 100_000
-_WORK_PER_BIT = 150
-_MOST_WORK = 2_500_000
-_CONFLICTS = 2000
-
-
-def try_without_encoding(
-    problem: Problem, wide: Sequence[int], assumptions: Sequence[int], context: Context
-) -> Verdict | None:
-    """A short try on a bounded problem, for about what adders over its wide integers would cost."""
-    widths = {x: (problem.domains[x].size or 0).bit_length() for x in wide}
-    bits = sum([widths.get(term, 0) for row in problem.rows for term in row.terms])
-    if not bits:
-        return None
-    work = min(_MOST_WORK, _LEAST_WORK + _WORK_PER_BIT * bits)
-    with closing(Refinement(problem, wide, context)) as refinement:
-        return refinement.search(assumptions, work, _CONFLICTS)
 
 
 class Refinement:

@@ -13,7 +13,7 @@ from itertools import count
 from smtpb.errors import Undecided
 from smtpb.problem import Problem
 from smtpb.search.bounded import Attempt
-from smtpb.search.boxes import boxed, open_integers, radii
+from smtpb.search.boxes import box_sizes, boxed, open_integers
 from smtpb.search.context import Context, Verdict
 from smtpb.search.refinement import Refinement
 
@@ -28,10 +28,12 @@ _MOST_OPEN_BOXES = 3
 def decide_unbounded(problem: Problem, assumptions: Sequence[int], context: Context) -> Verdict:
     unbounded = open_integers(problem)
     boxes = _Boxes(problem, assumptions, context)
+    # Where there are products, a solution is far more often found in a box.
+    work = _FIRST_WORK // 4 if problem.products else _FIRST_WORK
     with closing(Refinement(problem, unbounded, context)) as refinement:
         for level in _levels(context):
             conflicts = _FIRST_CONFLICTS << level
-            verdict = refinement.search(assumptions, _FIRST_WORK << level, conflicts)
+            verdict = refinement.search(assumptions, work << level, conflicts)
             if verdict := verdict or boxes.search(conflicts):
                 return verdict
     subject = "an integer has" if len(unbounded) == 1 else f"{len(unbounded)} integers have"
@@ -55,7 +57,7 @@ class _Boxes:
         self._problem = problem
         self._assumptions = assumptions
         self._context = context
-        self._radii = radii(problem)
+        self._sizes = box_sizes(problem)
         self._open: list[Attempt] = []
 
     def search(self, conflicts: int) -> Verdict | None:
@@ -76,17 +78,17 @@ class _Boxes:
         verdict = attempt.search(self._assumptions, conflicts)
         if verdict is None or verdict.assignment is not None:
             return verdict
-        del self._open[: self._open.index(attempt) + 1]
+        self._open.remove(attempt)
         return None
 
     def _widen(self) -> Attempt | None:
-        for radius in self._radii:
+        for radius, cap in self._sizes:
             self._context.stats.counts["search"]["guessed ranges"] += 1
-            problem = boxed(self._problem, radius, self._context.presolve)
+            problem = boxed(self._problem, radius, self._context.presolve, cap)
             if not problem.refuted:
                 try:
                     return Attempt(problem, self._context)
                 except Undecided:  # too large to encode, as all wider ones will be
-                    self._radii = iter(())
+                    self._sizes = iter(())
                     break
         return None

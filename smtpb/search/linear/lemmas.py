@@ -7,7 +7,8 @@ solving nonlinear integer arithmetic with incremental linearization" (2018).
 from __future__ import annotations
 
 from smtpb.problem import TRUE, AllDifferent, Assignment, Problem, Product
-from smtpb.search.linear.simplex import Weights
+from smtpb.search.linear.comparing import compare_products
+from smtpb.search.linear.simplex import Weights, collect
 from smtpb.search.linear.theory import Theory
 
 
@@ -27,6 +28,8 @@ def refine(theory: Theory, problem: Problem, assignment: Assignment) -> bool:
         if assignment[product.result] != left * right:
             add_tangent(theory, product, left, right)
             violated = True
+    if violated:
+        compare_products(theory, problem.products, assignment)
     return violated
 
 
@@ -36,7 +39,7 @@ def differs(theory: Theory, weights: Weights, value: int, guard: int) -> list[in
 
 
 def pair_differs(theory: Theory, distinct: AllDifferent, i: int, j: int) -> list[int]:
-    weights = _sum((distinct.variables[i], 1), (distinct.variables[j], -1))
+    weights = collect((distinct.variables[i], 1), (distinct.variables[j], -1))
     return differs(theory, weights, distinct.offsets[j] - distinct.offsets[i], distinct.guard)
 
 
@@ -53,7 +56,7 @@ def _separate(theory: Theory, distinct: AllDifferent, assignment: Assignment) ->
 def add_tangent(theory: Theory, product: Product, a: int, b: int) -> None:
     """State the sign of `(left - a) * (right - b)`, which is linear given the product."""
     z, x, y, _ = product
-    plane = _sum((z, 1), (x, -b), (y, -a))
+    plane = collect((z, 1), (x, -b), (y, -a))
     for x_sign in (1, -1):
         for y_sign in (1, -1):
             signed = {variable: x_sign * y_sign * weight for variable, weight in plane.items()}
@@ -64,14 +67,7 @@ def add_tangent(theory: Theory, product: Product, a: int, b: int) -> None:
                 theory.add_lemma((-beyond_a, -beyond_b, outcome))
     if x == y:
         for c in (a - 1, a):  # no integer lies between c and c + 1
-            theory.enforce(TRUE, theory.at_least(_sum((z, 1), (x, -2 * c - 1)), -c * (c + 1)))
-
-
-def _sum(*summands: tuple[int, int]) -> Weights:
-    weights: Weights = {}
-    for variable, weight in summands:
-        weights[variable] = weights.get(variable, 0) + weight
-    return weights
+            theory.enforce(TRUE, theory.at_least(collect((z, 1), (x, -2 * c - 1)), -c * (c + 1)))
 
 
 def _holds(literal: int, assignment: Assignment) -> bool:

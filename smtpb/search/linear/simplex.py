@@ -19,6 +19,14 @@ _PIVOTS_BEFORE_BLAND = 200
 _WORK_PER_ROW = 8
 
 
+def collect(*summands: tuple[int, int]) -> Weights:
+    """Add up the weights of each variable."""
+    weights: Weights = {}
+    for variable, weight in summands:
+        weights[variable] = weights.get(variable, 0) + weight
+    return weights
+
+
 class WorkSpentError(Exception):
     """The budget ran out. The simplex is still consistent."""
 

@@ -16,6 +16,7 @@ from smtpb.search.linear.simplex import GIVEN, Budget, Reason, Simplex, Weights
 Form = tuple[tuple[int, int], ...]  # variables in order with coprime weights, the first positive
 Bound = tuple[int, bool, int]  # a simplex variable, whether it is a lower bound, and the value
 
+_WORK_PER_BOUND = 20
 _MOST_CONFLICTS = 32  # from one model
 
 
@@ -39,6 +40,7 @@ class Theory:
 
     def at_least(self, weights: Weights, value: int) -> int:
         """The literal of `sum(weight * variable) >= value`."""
+        self._budget.left -= _WORK_PER_BOUND  # not `spend`, which could stop a lemma halfway
         form = sorted(item for item in weights.items() if item[1])
         if not form:
             return TRUE if value <= 0 else FALSE

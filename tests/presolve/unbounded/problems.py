@@ -50,7 +50,7 @@ def random_problem(rng, family):
         offsets = tuple(0 if family == "equality" else rng.randint(-1, 1) for _ in members)
         problem.all_different.append(AllDifferent(members, offsets, guard()))
     if family == "nonlinear":
-        for _ in range(rng.randint(1, 2)):
+        for _ in range(rng.randint(1, 3)):
             problem.products.append(Product(*rng.choices(integers, k=3)))
     if family == "mixed" and rng.random() < 0.3:
         allowed = tuple((rng.randint(-3, 3), rng.randint(-3, 3)) for _ in range(3))
