@@ -14,6 +14,7 @@ from smtpb.terms import Term
 
 _ROUNDS = 4  # of substituting named constants; presolve finds what takes longer
 _SHORT = 4
+_FACTS_PER_CONSTANT = 1000
 
 
 class Fact(NamedTuple):
@@ -62,16 +63,18 @@ def stated_domains(
     """The domains of the symbols not yet `known`, and the facts that those do not cover."""
     domains: dict[Term, Domain] = {}
     fixed: dict[Term, int] = {}
+    news: set[Term] | None = None
     for _ in range(_ROUNDS):
         rest = []
-        fixed_before = len(fixed)
+        just_fixed = set()
         for fact in facts:
+            term, holds, _, form = fact
             stated = None
-            if fact.form is not None:
-                if len(fact.form[0]) <= (_SHORT if fixed else 1):
-                    stated = _bound(fact.form, fact.term.op == EQUALS, fact.holds, fixed)
-            elif fact.holds and fact.term.op == OR:
-                stated = _listed_values(fact.term, fixed)
+            if form is None:
+                if holds and term.op == OR:
+                    stated = _listed_values(term, fixed)
+            elif len(form[0]) == 1 if news is None else _may_be_bound(form, news):
+                stated = _bound(form, term.op == EQUALS, holds, fixed)
             if stated is None or stated[0] in known:
                 rest.append(fact)
                 continue
@@ -81,10 +84,15 @@ def stated_domains(
             domains[symbol] = domain
             if domain.lower is not None and domain.lower == domain.upper:
                 fixed[symbol] = domain.lower
-        facts = rest
-        if len(fixed) == fixed_before:
+                just_fixed.add(symbol)
+        facts, news = rest, just_fixed
+        if not news or len(facts) > _FACTS_PER_CONSTANT * len(news):
             break
     return domains, facts
+
+
+def _may_be_bound(form: Form, just_fixed: set[Term]) -> bool:
+    return len(form[0]) <= _SHORT and not just_fixed.isdisjoint(form[0])
 
 
 def _bound(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce
-from itertools import combinations
+from itertools import combinations, repeat
 from typing import TYPE_CHECKING
 
 from pysmt import operators as op
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 COMPARISONS = frozenset((op.EQUALS, op.LE, op.LT, op.BV_ULT, op.BV_ULE, op.BV_SLT, op.BV_SLE))
 _CONNECTIVES = frozenset((op.AND, op.OR, op.NOT, op.IMPLIES, op.IFF, op.ITE))
+_NO_VARIABLE = repeat(0)
 
 # A step yields the terms whose meaning it needs, in place of recursing on them.
 _Step = Iterator[Term]
@@ -43,12 +44,15 @@ class Translator:
         self.readout = Readout()
         self.literals: dict[Term, int] = {terms.true: TRUE, terms.false: FALSE}
         self.sums: dict[Term, Sum] = {}
+        self._variables: dict[Term, int] = {}  # of the symbols that are exactly one variable
         self._bits: dict[Term, Sequence[int]] = {}
         self._prepared_words: set[Term] = set()
 
     def declare(self, symbol: Term, domain: Domain) -> None:
         self.sums[symbol] = total = self.arithmetic.symbol(domain)
-        self.readout.integers[symbol] = total.affine()
+        self.readout.integers[symbol] = affine = total.affine()
+        if affine.weights == (1,) and not affine.constant:
+            self._variables[symbol] = affine.terms[0]
 
     def literal(self, term: Term) -> int:
         if term not in self.literals:
@@ -56,6 +60,9 @@ class Translator:
         return self.literals[term]
 
     def total(self, form: Form) -> Sum:
+        weights = dict(zip(map(self._variables.get, form[0], _NO_VARIABLE), form[0].values()))
+        if 0 not in weights and all(weights.values()):
+            return Sum(weights, form[1])
         self._run(self._leaves(form))
         return self._combine(form)
 
@@ -91,6 +98,7 @@ class Translator:
             literals[term] = self._connect(kind, [literals[kid] for kid in term.kids])
         elif kind == op.SYMBOL:
             literals[term] = self.readout.booleans[term] = self._problem.new_boolean()
+            self._variables[term] = literals[term]
         elif kind in COMPARISONS:
             yield from self._comparison(term)
         elif kind == DISTINCT:
