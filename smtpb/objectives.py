@@ -1,0 +1,72 @@
+"""Objectives and soft assertions as integer terms to minimise, the first above all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import lcm
+from typing import TYPE_CHECKING, NamedTuple
+
+from pysmt import operators as op
+from pysmt.typing import BOOL, INT, REAL
+
+from smtpb.errors import Undecided
+from smtpb.terms import Term, Terms
+
+if TYPE_CHECKING:
+    from smtpb.session import Objective, Soft
+
+
+class Goal(NamedTuple):
+    """The objective, as the user wrote it, is worth `cost / divisor`."""
+
+    cost: Term  # of sort Int
+    divisor: int  # negative if the objective is maximised
+    mark: int  # where the objective, or the first soft assertion of the group, was written
+    group: str | None = None  # the `:id` of soft assertions
+
+    def value(self, cost: int) -> int | Fraction:
+        whole, rest = divmod(cost, self.divisor)
+        return Fraction(cost, self.divisor) if rest else whole
+
+
+def goals_of(terms: Terms, objectives: Sequence[Objective], softs: Sequence[Soft]) -> list[Goal]:
+    """In the order written. Raises `Undecided` for an objective of sort Real."""
+    groups: dict[str, list[Soft]] = {}
+    for soft in softs:
+        groups.setdefault(soft.group, []).append(soft)
+    goals = [_objective(terms, objective) for objective in objectives]
+    goals += [_group(terms, members) for members in groups.values()]
+    return sorted(goals, key=lambda goal: goal.mark)
+
+
+def _objective(terms: Terms, objective: Objective) -> Goal:
+    term = objective.term
+    if term.sort is REAL:
+        raise Undecided("an objective of sort Real is not supported")
+    if term.sort is not INT:
+        term = terms.make(op.BV_TONATURAL, (term,), INT)
+    if objective.maximise:
+        return Goal(terms.make(op.TIMES, (terms.integer(-1), term), INT), -1, objective.mark)
+    return Goal(term, 1, objective.mark)
+
+
+def _group(terms: Terms, members: list[Soft]) -> Goal:
+    """The total weight of the broken ones, scaled to whole numbers."""
+    scale = lcm(*[soft.weight.denominator for soft in members])
+    zero = terms.integer(0)
+    penalties = tuple(
+        terms.make(op.ITE, (soft.term, zero, terms.integer(int(soft.weight * scale))), INT)
+        for soft in members
+    )
+    cost = penalties[0] if len(penalties) == 1 else terms.make(op.PLUS, penalties, INT)
+    return Goal(cost, scale, members[0].mark, members[0].group)
+
+
+def cheaper(terms: Terms, goal: Goal, cost: int) -> Term:
+    """The formula that says that the goal costs less than `cost`."""
+    return terms.make(op.LT, (goal.cost, terms.integer(cost)), BOOL)
+
+
+def no_dearer(terms: Terms, goal: Goal, cost: int) -> Term:
+    return terms.make(op.LE, (goal.cost, terms.integer(cost)), BOOL)
