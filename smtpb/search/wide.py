@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing
 
-from smtpb.problem import Problem
+from smtpb.problem import TRUE, Problem
 from smtpb.search.context import Context, Verdict
 
 _WIDE_BITS = 11
@@ -15,6 +15,15 @@ _WORK_PER_BIT = 150
 _MOST_WORK = 2_500_000
 _WORK_PER_CONSTRAINT = 10  # of encoding the rest, which a failed try has done in vain
 _CONFLICTS = 2000
+_LONG_SUM = 8
+
+
+def in_switched_sums(problem: Problem) -> list[int]:
+    """Sizeable integers in long guarded rows: costly to encode, and in most models switched off."""
+    rows = [row for row in problem.rows if row.guard != TRUE and len(row.terms) > _LONG_SUM]
+    summed = {term for row in rows for term in row.terms}
+    sizes = ((x, domain.size or 0) for x, domain in problem.domains.items() if x in summed)
+    return [x for x, size in sizes if size.bit_length() >= _WIDE_BITS_IN_LONG_SUM]
 
 
 def try_arithmetic(

@@ -16,6 +16,7 @@ from smtpb.search.bounded import Attempt
 from smtpb.search.boxes import box_sizes, boxed, open_integers
 from smtpb.search.context import Context, Verdict
 from smtpb.search.refinement import Refinement
+from smtpb.search.wide import in_switched_sums
 
 _FIRST_WORK = 400_000
 _FIRST_CONFLICTS = 2000
@@ -23,6 +24,8 @@ _ROUNDS_BEFORE_FALLBACK = 2
 _ROUNDS_WITHOUT_LIMIT = 7
 _BOXES_PER_ROUND = 4
 _MOST_OPEN_BOXES = 3
+_CLAUSES_PER_ROW = 10
+_CLAUSES_PER_SHARE = 20_000
 
 
 def decide_unbounded(problem: Problem, assumptions: Sequence[int], context: Context) -> Verdict:
@@ -30,10 +33,13 @@ def decide_unbounded(problem: Problem, assumptions: Sequence[int], context: Cont
     boxes = _Boxes(problem, assumptions, context)
     # Where there are products, a solution is far more often found in a box.
     work = _FIRST_WORK // 4 if problem.products else _FIRST_WORK
-    with closing(Refinement(problem, unbounded, context)) as refinement:
+    # Each box is presolved and encoded anew, so on a large problem the other search gets more.
+    share = 1 + (len(problem.clauses) + _CLAUSES_PER_ROW * len(problem.rows)) // _CLAUSES_PER_SHARE
+    lazy = [*unbounded, *in_switched_sums(problem)]
+    with closing(Refinement(problem, lazy, context)) as refinement:
         for level in _levels(context):
             conflicts = _FIRST_CONFLICTS << level
-            verdict = refinement.search(assumptions, work << level, conflicts)
+            verdict = refinement.search(assumptions, share * work << level, share * conflicts)
             if verdict := verdict or boxes.search(conflicts):
                 return verdict
     subject = "an integer has" if len(unbounded) == 1 else f"{len(unbounded)} integers have"
