@@ -42,13 +42,16 @@ def prepare(
     *,
     assumptions: Sequence[Term] = (),
     objectives: Sequence[Term] = (),
+    observed: Sequence[Term] = (),
     keep_models: bool = False,
     keep_symbols: bool = False,
+    freeze_objectives: bool = False,
 ) -> Prepared:
     """Rewrite, detect and presolve. The values of `objectives` become the problem's, to minimise.
 
     With `keep_models` the problem has one solution for each model. With `keep_symbols` no symbol
-    is replaced by a term, so that the way back to a model is plain data.
+    is replaced by a term, so that the way back to a model is plain data. With
+    `freeze_objectives` the variables that spell the objectives stay in the problem.
     """
     passes = select_passes(options.passes)
 
@@ -68,6 +71,8 @@ def prepare(
         values = [detector.value(term) for term in rewritten.kept[len(assumptions) :]]
         problem = detector.take()
         problem.objectives = values
+        if freeze_objectives:
+            problem.frozen.update(abs(term) for value in values for term in value.terms)
     context = Context(options, stats, simplify, passes)
     problem = with_ranges(simplify(problem), context, keep_models)
     return Prepared(problem, literals, context, detector.readout, rewritten)

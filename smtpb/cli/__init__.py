@@ -18,6 +18,8 @@ from smtpb.errors import InputError, SelfCheckError
 
 # name: (module, what it does)
 SUBCOMMANDS: dict[str, tuple[str, str]] = {
+    "count": ("smtpb.cli.count", "print the exact number of models"),
+    "enumerate": ("smtpb.cli.enumerate", "print the models, one on each line"),
     "diff": ("smtpb.cli.diff", "compare answers with Z3, on files or generated problems"),
 }
 

@@ -1,0 +1,65 @@
+"""`smtpb decode MAP ANSWER`: another solver's output, as a model of the original file."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from pysmt.typing import INT, REAL
+
+from smtpb.export.decoding import Decoded, decode_answer
+from smtpb.export.model_map import read_map
+from smtpb.export.source import LARGEST_FILE, standard_input
+from smtpb.frontend.names import printable
+from smtpb.frontend.numerals import format_integer
+from smtpb.frontend.printer import model_text, value_text
+from smtpb.frontend.source import read_text
+
+_VERDICTS = {"sat": "SATISFIABLE", "unsat": "UNSATISFIABLE", "unknown": "UNKNOWN"}
+_LITERALS_PER_LINE = 20
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="smtpb decode",
+        description="Turn another solver's answer into a checked model of the original file.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("map", metavar="MAP", help="the map that `smtpb encode` wrote")
+    add("answer", nargs="?", default="-", metavar="ANSWER", help="none, or -, for standard input")
+    arguments = parser.parse_args(argv)
+    # The answer comes first: in a pipe, the map is there only once the solver has its input.
+    if arguments.answer == "-":
+        answer = standard_input(LARGEST_FILE)
+    else:
+        answer = read_text(arguments.answer, LARGEST_FILE)
+    way_back = read_map(read_text(arguments.map, LARGEST_FILE))
+    decoded = decode_answer(way_back, answer)
+    (_print_competition if way_back.loaded.is_opb else _print_smtlib)(decoded)
+    if decoded.status == "unknown":
+        print(f"smtpb: unknown: {decoded.reason}", file=sys.stderr)
+    return 0
+
+
+def _print_smtlib(decoded: Decoded) -> None:
+    print(decoded.status)
+    if decoded.status == "sat":
+        print(model_text(decoded.values.items()))
+    for number, value in enumerate(decoded.objectives, 1):
+        text = value_text(value, INT if isinstance(value, int) else REAL)  # type: ignore[arg-type]
+        claim = ", optimal by the solver's word" if decoded.optimal else ""
+        print(f"smtpb: objective {number} is {text}{claim}", file=sys.stderr)
+
+
+def _print_competition(decoded: Decoded) -> None:
+    for value in decoded.objectives:
+        print("o", format_integer(int(value)))
+    print("s", "OPTIMUM FOUND" if decoded.optimal else _VERDICTS[decoded.status])
+    literals = [
+        ("" if value else "-") + printable(symbol.payload[0])
+        for symbol, value in decoded.values.items()
+    ]
+    for start in range(0, len(literals), _LITERALS_PER_LINE):
+        print("v", *literals[start : start + _LITERALS_PER_LINE])

@@ -1,0 +1,47 @@
+"""DIMACS CNF, and WCNF in the form that the MaxSAT Evaluation has used since 2022."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from smtpb.export.propositional import Propositional
+from smtpb.frontend.numerals import format_integer
+from smtpb.problem import Affine
+
+
+def cnf_lines(encoded: Propositional, keeps_models: bool) -> Iterator[str]:
+    yield f"p cnf {encoded.count} {len(encoded.clauses) + len(encoded.unconstrained)}"
+    yield "c t pmc"
+    if keeps_models:
+        yield "c The count projected on the next line is the number of models."
+    else:
+        yield "c The projected count is only a lower bound. To count, encode with --keep-models."
+    # Counters differ on what an empty projection means, and variable 1 adds no models.
+    yield " ".join(["c p show", *map(str, encoded.shown or [1]), "0"])
+    yield from (f"c {line}" for line in encoded.legend())
+    yield from _clause_lines(encoded, "")
+
+
+def wcnf_cost(encoded: Propositional) -> tuple[Affine, int]:
+    """The weight of the broken soft clauses, and what must be added to it to give the cost."""
+    weights, terms, constant = encoded.cost or Affine()
+    literals = tuple([x if weight > 0 else -x for weight, x in zip(weights, terms)])
+    offset = constant + sum([weight for weight in weights if weight < 0])
+    return Affine(tuple(map(abs, weights)), literals), offset
+
+
+def wcnf_lines(encoded: Propositional) -> Iterator[str]:
+    cost, offset = wcnf_cost(encoded)
+    yield f"c offset {format_integer(offset)}"
+    yield from (f"c {line}" for line in encoded.legend())
+    yield from _clause_lines(encoded, "h ")
+    for weight, literal in zip(cost.weights, cost.terms):
+        yield f"{format_integer(weight)} {encoded.number[-literal]} 0"
+
+
+def _clause_lines(encoded: Propositional, prefix: str) -> Iterator[str]:
+    text = list(map(str, encoded.number)).__getitem__
+    for clause in encoded.clauses:
+        yield f"{prefix}{' '.join(map(text, clause))} 0"
+    for x in encoded.unconstrained:
+        yield f"{prefix}{text(x)} {text(-x)} 0"

@@ -1,0 +1,105 @@
+"""From a source to the lines of a file and its map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from smtpb.detect.readout import Readout
+from smtpb.encode.encoder import Encoder
+from smtpb.errors import InputError, TimeUp, Undecided
+from smtpb.export.dimacs import cnf_lines, wcnf_cost, wcnf_lines
+from smtpb.export.linear import LinearEncoder
+from smtpb.export.model_map import ModelMap, map_text
+from smtpb.export.opb import opb_lines
+from smtpb.export.propositional import Propositional
+from smtpb.export.ranges import prepare_ranged
+from smtpb.export.request import Request
+from smtpb.export.smtlib import Script
+from smtpb.export.source import Source
+from smtpb.limits import time_limit
+from smtpb.objectives import goals_of
+from smtpb.options import Options
+from smtpb.problem import Affine
+from smtpb.problem.postsolve import Step
+from smtpb.script.stack import Loaded
+from smtpb.stages import Prepared
+from smtpb.stats import Stats
+
+_MOST_WCNF_WEIGHT = (1 << 63) - 1
+
+
+class Export(NamedTuple):
+    lines: Iterable[str]
+    map: str
+    warnings: list[str]
+
+
+class _File(NamedTuple):
+    lines: Iterable[str]
+    count: int
+    variables: list[int] | dict[str, int | list[int]]
+    integers: Iterable[Step] = ()  # how its Booleans spell the problem's integers
+    cost: Affine | None = None
+
+
+@contextmanager
+def within_limits(options: Options) -> Iterator[None]:
+    """There is no `unknown` to export, so whatever a check would give up on is an error."""
+    try:
+        with time_limit(options.timeout):
+            yield
+    except Undecided as reason:
+        raise InputError(f"cannot export: {reason}") from None
+    except TimeUp:
+        raise InputError("cannot export: timeout") from None
+
+
+def export(source: Source, request: Request, options: Options, stats: Stats) -> Export:
+    loaded = source.load(options, stats)
+    session, warnings = loaded.session, list(loaded.warnings)
+    has_objective = bool(session.objectives or session.softs)
+    to = request.to or ("wcnf" if has_objective else "cnf")
+    goals = [] if to == "cnf" else goals_of(session.terms, session.objectives, session.softs)
+    if has_objective and to == "cnf":
+        warnings.append("DIMACS has no objective, so only the hard constraints are written")
+    prepared, narrowed = prepare_ranged(loaded, [goal.cost for goal in goals], request)
+    with stats.stage("encode"):
+        file = _file(to, prepared, loaded, request)
+    if to == "wcnf" and file.cost and sum(file.cost.weights) > _MOST_WCNF_WEIGHT:
+        warnings.append("the weights add up to 2^63 or more, which most MaxSAT solvers misread")
+    refuted = prepared.problem.refuted
+    way_back = ModelMap(
+        format=to,
+        source=source,
+        loaded=loaded,
+        narrowed=narrowed,
+        count=file.count,
+        variables=file.variables,
+        cost=file.cost,
+        steps=[] if refuted else [*prepared.problem.steps, *file.integers],
+        readout=Readout() if refuted else prepared.readout,
+        removals=[] if refuted else prepared.rewritten.steps,
+    )
+    return Export(file.lines, map_text(way_back), warnings)
+
+
+def _file(to: str, prepared: Prepared, loaded: Loaded, request: Request) -> _File:
+    options, stats = loaded.session.options, loaded.session.stats
+    if to == "smt2":
+        script = Script(prepared, loaded.symbols, request.native_pb)
+        lines = script.lines()
+        return _File(lines, len(script.variables), script.variables)
+    if to == "opb":
+        linear = LinearEncoder(options, stats)
+        linear.add(prepared.problem)
+        encoded = Propositional(prepared, loaded.symbols, linear, linear.linears)
+        lines, cost = opb_lines(encoded), encoded.cost
+    else:
+        encoder = Encoder(options, stats)
+        encoder.add(prepared.problem)
+        encoded = Propositional(prepared, loaded.symbols, encoder)
+        lines = wcnf_lines(encoded) if to == "wcnf" else cnf_lines(encoded, request.keep_models)
+        cost = encoded.cost and wcnf_cost(encoded)[0]
+    return _File(lines, encoded.count, encoded.read, encoded.integers, cost)

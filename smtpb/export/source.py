@@ -1,0 +1,50 @@
+"""The input as text. A map keeps it, so that every decoded model is checked on the original."""
+
+from __future__ import annotations
+
+import os
+import sys
+from io import BufferedIOBase
+from typing import NamedTuple, cast
+
+from pysmt.fnode import FNode
+
+from smtpb.errors import InputError
+from smtpb.frontend.source import is_opb, read_text, stream_chunks, text_chunks
+from smtpb.options import Options
+from smtpb.script.stack import Loaded, load_opb, load_script
+from smtpb.stats import Stats
+
+LARGEST_FILE = 1 << 13  # megabytes of a map or an answer, which outgrow the input behind them
+
+
+class Source(NamedTuple):
+    language: str  # smt2 or opb
+    text: str
+
+    def load(self, options: Options, stats: Stats) -> Loaded:
+        """Raises `InputError` at the first rejected command, so none is ever left out."""
+        if self.language == "opb":
+            return load_opb(self.text, options, stats)
+        return load_script(text_chunks(self.text, options.max_input), options, stats)
+
+
+def source_of(given: object, options: Options) -> Source:
+    """From a path, SMT-LIB text or a pysmt formula."""
+    if isinstance(given, FNode):
+        from smtpb.export.formula import script_of
+
+        return Source("smt2", script_of(given, options))
+    if isinstance(given, os.PathLike):
+        return Source("opb" if is_opb(given) else "smt2", read_text(given, options.max_input))
+    if not isinstance(given, str):
+        raise TypeError(f"expected a Path, text or a pysmt formula, not {type(given).__name__}")
+    if "(" not in given and given.strip() and not given.lstrip().startswith(";"):
+        raise InputError("this text holds no SMT-LIB command; to name a file, pass a pathlib.Path")
+    return Source("smt2", given)
+
+
+def standard_input(max_input: int) -> str:
+    if sys.stdin is None:  # closed by the caller
+        return ""
+    return "".join(stream_chunks(cast(BufferedIOBase, sys.stdin.buffer), max_input))
