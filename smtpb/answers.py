@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from smtpb.terms import Term
 
 # A bit-vector is its unsigned number. The elements of a declared sort are 0, 1, 2 and so on.
@@ -34,10 +37,28 @@ class Model:
     mod_by_zero: dict[int, int] = field(default_factory=dict)
 
 
+class Standing(NamedTuple):
+    """An objective's `value` in the best model, and bounds on its optimum.
+
+    A float is an infinity. Where both bounds are the same infinity, the objective is unbounded.
+    """
+
+    value: int | Fraction | None
+    lower: int | Fraction | float
+    upper: int | Fraction | float
+
+
+Progress: TypeAlias = Callable[[tuple[Standing, ...]], None]  # hears of each better value or bound
+
+
 @dataclass
 class Outcome:
+    """With objectives, `sat` means optimal or unbounded, and `unknown` can come with a model."""
+
     status: Status
     model: Model | None = None
     core: tuple[Term, ...] = ()  # for unsat: assumptions that suffice for it
     reason: str = ""  # for unknown
     remark: str = ""  # for standard error: that Z3 gave the answer, or could not confirm it
+    standings: tuple[Standing, ...] = ()  # one for each objective
+    interrupted: bool = False  # by Ctrl-C, while optimising

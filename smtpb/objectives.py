@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from pysmt import operators as op
 from pysmt.typing import BOOL, INT, REAL
 
+from smtpb.answers import Standing
 from smtpb.errors import Undecided
 from smtpb.terms import Term, Terms
 
@@ -28,6 +29,14 @@ class Goal(NamedTuple):
     def value(self, cost: int) -> int | Fraction:
         whole, rest = divmod(cost, self.divisor)
         return Fraction(cost, self.divisor) if rest else whole
+
+    def standing(self, cost: int | None, least: float, most: float) -> Standing:
+        """From the cost in a model, and bounds on the least cost, which may be infinite."""
+        lower, upper = sorted(
+            (end if self.divisor > 0 else -end) if isinstance(end, float) else self.value(end)
+            for end in (least, most)
+        )
+        return Standing(None if cost is None else self.value(cost), lower, upper)
 
 
 def goals_of(terms: Terms, objectives: Sequence[Objective], softs: Sequence[Soft]) -> list[Goal]:
@@ -63,10 +72,6 @@ def _group(terms: Terms, members: list[Soft]) -> Goal:
     return Goal(cost, scale, members[0].mark, members[0].group)
 
 
-def cheaper(terms: Terms, goal: Goal, cost: int) -> Term:
-    """The formula that says that the goal costs less than `cost`."""
-    return terms.make(op.LT, (goal.cost, terms.integer(cost)), BOOL)
-
-
 def no_dearer(terms: Terms, goal: Goal, cost: int) -> Term:
+    """The formula that says that the goal costs at most `cost`."""
     return terms.make(op.LE, (goal.cost, terms.integer(cost)), BOOL)

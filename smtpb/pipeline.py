@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from smtpb.answers import Outcome
+from smtpb.answers import Outcome, Progress
 from smtpb.errors import TimeUp, Undecided
 from smtpb.limits import time_limit
 from smtpb.options import Options
@@ -18,6 +19,7 @@ from smtpb.terms import Term, Terms
 
 if TYPE_CHECKING:
     from smtpb.incremental import Incremental
+    from smtpb.objectives import Goal
 
 
 class Engine:
@@ -46,6 +48,25 @@ class Engine:
             left = None if timeout is None else timeout - (monotonic() - start)
             return consult_z3(outcome, self._terms, assertions, assumptions, left, self._stats)
         return outcome
+
+    def optimise(
+        self,
+        assertions: Sequence[Term],
+        assumptions: Sequence[Term],
+        goals: Sequence[Goal],
+        timeout: float | None = None,
+        progress: Progress | None = None,
+    ) -> Outcome:
+        from smtpb.optimum import Optimisation
+
+        start, facts = monotonic(), [*assertions, *assumptions]
+        search = Optimisation(self._terms, facts, goals, self._options, self._stats, progress)
+        outcome = search.run(timeout)
+        if outcome.status != "unsat" or not assumptions:
+            return outcome
+        left = None if timeout is None else timeout - (monotonic() - start)
+        plain = self._own_answer(list(assertions), assumptions, left)
+        return replace(outcome, core=plain.core if plain.status == "unsat" else tuple(assumptions))
 
     def _own_answer(
         self, assertions: list[Term], assumptions: Sequence[Term], timeout: float | None

@@ -28,7 +28,7 @@ def consult_z3(
 ) -> Outcome:
     try:
         with stats.stage("z3"), time_limit(timeout):
-            other = _ask(terms, assertions, assumptions, timeout)
+            other = ask_in_child(terms, assertions, assumptions, timeout)
     except (Undecided, TimeUp, MemoryError) as error:
         reason = "timeout" if isinstance(error, TimeUp) else str(error) or "out of memory"
         other = Outcome("unknown", reason=reason)
@@ -51,7 +51,7 @@ def consult_z3(
     return replace(other, remark=f"{remark}; its model could not be checked")
 
 
-def _ask(
+def ask_in_child(
     terms: Terms, assertions: Sequence[Term], assumptions: Sequence[Term], timeout: float | None
 ) -> Outcome:
     """Ask in a child process, since Z3 can overrun its own time limit and takes over Ctrl-C."""

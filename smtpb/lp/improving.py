@@ -1,0 +1,76 @@
+"""HiGHS's own integer search as a source of ever better solutions. Its bounds are ignored.
+
+HiGHS cannot resume a search, so it runs in a thread that waits inside a callback between turns.
+Only one of the two threads runs at a time.
+"""
+
+from __future__ import annotations
+
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
+
+import highspy
+import numpy as np
+
+from smtpb.lp.matrix import Floats
+from smtpb.lp.program import Program
+
+_ITERATIONS_PER_POLL = 40
+
+
+class Improver:
+    """Once `finished`, HiGHS believes that nothing beats its last solution."""
+
+    def __init__(self, program: Program) -> None:
+        self.finished = False
+        self._program = program
+        self._work_per_poll = _ITERATIONS_PER_POLL * program.iteration_work
+        self._limit = 0
+        self._resumed: SimpleQueue[None] = SimpleQueue()
+        self._paused: SimpleQueue[Floats | None] = SimpleQueue()
+        self._highs = highs = program.new_highs(program.original)
+        count = len(program.cost)
+        kinds = np.full(count, highspy.HighsVarType.kInteger, np.uint8)
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
+        highs.setOptionValue("objective_bound", program.cutoff + 0.5)
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.cbMipImprovingSolution.subscribe(self._offer)
+        highs.cbMipInterrupt.subscribe(self._poll)
+        Thread(target=self._run, daemon=True).start()
+
+    def search(self, work: int) -> list[int] | None:
+        """Go on until a solution within the cutoff is found, or the work is used up."""
+        program = self._program
+        self._limit = program.work + work
+        while not self.finished and program.work < self._limit:
+            self._resumed.put(None)
+            point = self._paused.get()
+            if point is not None and (solution := program.solution_near(point)):
+                return solution
+        return None
+
+    def _run(self) -> None:
+        self._resumed.get()
+        point = None
+        try:
+            self._highs.run()
+            if self._highs.getSolution().value_valid:
+                point = np.array(self._highs.getSolution().col_value, float)
+        finally:
+            self.finished = True
+            self._paused.put(point)
+
+    def _pause(self, point: Floats | None) -> None:
+        self._paused.put(point)
+        self._resumed.get()
+
+    def _offer(self, event: Any) -> None:
+        point = np.array(event.data_out.mip_solution, float)
+        if len(point) == len(self._program.cost):
+            self._pause(point)
+
+    def _poll(self, _: Any) -> None:
+        self._program.work += self._work_per_poll
+        if self._program.work >= self._limit:
+            self._pause(None)

@@ -1,0 +1,195 @@
+"""Core-guided search, which raises the lower bound.
+
+OLL: Morgado, Dodaro and Marques-Silva, "Core-guided MaxSAT with soft cardinality constraints"
+(2014). Each core pays its least weight into the bound, and a count of its literals charges for any
+beyond the first. With it come stratification, hardening, core minimisation and exhaustion, and
+at-most-one detection as in Ignatiev, Morgado and Marques-Silva, "RC2: an efficient MaxSAT solver"
+(2019). Counts are built only once no further core is found.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from smtpb.encode.encoder import Encoder
+from smtpb.problem import Affine, Assignment
+from smtpb.search.optimise.counting import Count
+from smtpb.search.optimise.oracle import Oracle
+
+_SIDE_CONFLICTS = 500  # for a call that only improves a core
+_SIDE_WORK = 30_000
+_PROBING_WORK = 100_000
+_STRATUM_RATIO = 2
+
+
+class Cores:
+    """A solution costs at least `lower`, plus the `weights` of its true literals."""
+
+    def __init__(self, encoder: Encoder, cost: Affine, seed: int) -> None:
+        self._cost = cost
+        self._weights, self.lower = _penalties(encoder, cost)
+        self.exhausted = False
+        self.oracle = Oracle(encoder, "Glucose4", seed)
+        self._cnf = encoder.cnf
+        self._threshold: int | None = None  # lighter literals are left free; at first, all
+        self._waiting: list[tuple[list[int], int]] = []
+        self._last_outputs: dict[int, tuple[Count, int, int]] = {}  # with its number and weight
+        self._hardened_gap: int | None = None
+        self.oracle.prefer([-literal for literal in self._weights])
+
+    def search(self, limit: int, cutoff: int) -> Assignment | None:
+        """Go on until the oracle's work reaches `limit`, or a solution is within the cutoff."""
+        oracle = self.oracle
+        while oracle.work < limit and not self.exhausted and self.lower <= cutoff:
+            self._harden(cutoff - self.lower)
+            threshold, assumed = self._threshold, []
+            if threshold is not None:
+                assumed = [-x for x, weight in self._weights.items() if weight >= threshold]
+            satisfiable = oracle.solve(assumed, oracle.conflicts_for(limit - oracle.work))
+            if satisfiable:
+                assignment = oracle.assignment(oracle.model())
+                self._advance()
+                if self._cost.value(assignment) <= cutoff:
+                    return assignment
+            elif satisfiable is None:
+                break
+            elif core := self._minimised(oracle.core()):
+                self._pay([-literal for literal in core])
+            else:
+                self.exhausted = True
+        return None
+
+    def _harden(self, gap: int) -> None:
+        """A literal that weighs more than the gap is false in every better solution."""
+        if gap != self._hardened_gap:
+            self._hardened_gap = gap
+            self.oracle.work += len(self._weights) // 20
+            for literal in [x for x, weight in self._weights.items() if weight > gap]:
+                self._cnf.add((-literal,))
+                del self._weights[literal]
+
+    def _advance(self) -> None:
+        """The assumptions hold together: count the waiting cores, or take in lighter literals."""
+        if self._threshold is None:
+            self._pay_for_exclusions()
+        waiting, self._waiting = self._waiting, []
+        for literals, weight in waiting:
+            self._charge_excess(Count(self._cnf, literals), weight)
+        if not waiting:
+            above = self._threshold
+            lighter = [w for w in self._weights.values() if above is None or w < above]
+            self._threshold = max(lighter, default=0) // _STRATUM_RATIO + 1
+
+    def _minimised(self, core: list[int]) -> list[int]:
+        """Drop the assumptions that a short search can do without, the lightest first."""
+        oracle = self.oracle
+        needed: list[int] = []
+        limit = oracle.work + _SIDE_WORK
+        untried = sorted(core, key=lambda literal: -self._weights[-literal])
+        while untried and len(needed) + len(untried) > 1 and oracle.work < limit:
+            literal = untried.pop()
+            if oracle.solve(needed + untried, _SIDE_CONFLICTS) is False:
+                smaller = set(oracle.core())
+                needed = [x for x in needed if x in smaller]
+                untried = [x for x in untried if x in smaller]
+            else:
+                needed.append(literal)
+        return needed + untried
+
+    def _pay(self, literals: list[int]) -> None:
+        """One of the literals is true."""
+        weight = self._take(literals)
+        self.lower += weight
+        self._cnf.add(tuple(literals))
+        if len(literals) > 1:
+            self._waiting.append((literals, weight))
+        for literal in literals:
+            if literal in self._last_outputs:
+                count, number, price = self._last_outputs.pop(literal)
+                self._charge(count, number + 1, price)
+
+    def _take(self, literals: Sequence[int]) -> int:
+        """Take the least weight among the literals from each of them."""
+        weights = self._weights
+        least = min([weights[literal] for literal in literals])
+        for literal in literals:
+            weights[literal] -= least
+            if not weights[literal]:
+                del weights[literal]
+        return least
+
+    def _charge_excess(self, count: Count, weight: int) -> None:
+        """Charge for the inputs beyond the first, at once for those that are soon found certain."""
+        number = 2
+        while number <= count.size:
+            if self.oracle.solve([-count.at_least(number)], _SIDE_CONFLICTS) is not False:
+                break
+            self._cnf.add((count.at_least(number),))
+            self.lower += weight
+            number += 1
+        self._charge(count, number, weight)
+
+    def _charge(self, count: Count, number: int, weight: int) -> None:
+        if number <= count.size:
+            self._weights[count.at_least(number)] = weight
+            self._last_outputs[count.at_least(number)] = count, number, weight
+
+    def _pay_for_exclusions(self) -> None:
+        """Where at most one of some literals can be false, all but one are paid for at once."""
+        for group in self._exclusive_groups():
+            while len(group) > 1:
+                weight = self._take(group)
+                self.lower += weight * (len(group) - 1)
+                every = self._cnf.new_variable()
+                self._cnf.add((every, *[-literal for literal in group]))
+                self._weights[every] = weight
+                self.oracle.work += len(group)
+                rest = [literal for literal in group if literal in self._weights]
+                group = rest if len(rest) < 50 else []  # a longer one would take quadratic space
+
+    def _exclusive_groups(self) -> Iterator[list[int]]:
+        """Disjoint cliques among the pairs that cannot both be false, greedily."""
+        oracle, weights = self.oracle, self._weights
+        limit = oracle.work + _PROBING_WORK
+        neighbours: defaultdict[int, set[int]] = defaultdict(set)
+        for literal in list(weights):
+            if oracle.work > limit:
+                break
+            for other in oracle.implied(-literal) or ():
+                if other in weights and other != -literal:
+                    neighbours[literal].add(other)
+                    neighbours[other].add(literal)
+                    oracle.work += 1
+        free = set(neighbours)
+        for literal in sorted(neighbours, key=lambda x: len(neighbours[x])):
+            if literal in free:
+                group, candidates = [literal], neighbours[literal] & free
+                shared = {x: len(neighbours[x] & candidates) for x in candidates}
+                for other in sorted(candidates, key=lambda x: (-shared[x], x)):
+                    if other in candidates:
+                        group.append(other)
+                        candidates &= neighbours[other]
+                free.difference_update(group)
+                yield group
+
+
+def _penalties(encoder: Encoder, cost: Affine) -> tuple[dict[int, int], int]:
+    """The cost as positive weights of literals, and a constant."""
+    constant = cost.constant
+    pairs = []
+    for weight, term in zip(cost.weights, cost.terms):
+        if term not in encoder.integers:
+            pairs.append((weight, term))
+        elif weight:
+            views, least = encoder.integers[term].views(weight)
+            constant += least
+            for values, literals, ordered, _ in views:
+                below = [0, *values] if ordered else [0] * len(values)
+                pairs += [(value - base, x) for value, base, x in zip(values, below, literals)]
+    by_variable: defaultdict[int, int] = defaultdict(int)
+    for weight, literal in pairs:
+        by_variable[abs(literal)] += weight if literal > 0 else -weight
+        constant += 0 if literal > 0 else weight
+    constant += sum([weight for weight in by_variable.values() if weight < 0])
+    return {x if w > 0 else -x: abs(w) for x, w in by_variable.items() if w}, constant

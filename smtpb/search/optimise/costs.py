@@ -1,0 +1,32 @@
+"""Bounds on a problem's cost, which is its first objective."""
+
+from __future__ import annotations
+
+from smtpb.presolve.state import copied
+from smtpb.problem import Problem, Row
+
+
+def cost_range(problem: Problem) -> tuple[int | None, int | None]:
+    """What the ranges of the variables alone allow."""
+    weights, terms, constant = problem.objectives[0]
+    ends: list[int | None] = [constant, constant]
+    for weight, term in zip(weights, terms):
+        if weight:
+            own = problem.domains[term][:2] if term in problem.domains else (0, 1)
+            for side, end in enumerate(own if weight > 0 else own[::-1]):
+                total = ends[side]
+                ends[side] = None if end is None or total is None else total + weight * end
+    return ends[0], ends[1]
+
+
+def capped(problem: Problem, most: int | None) -> Problem:
+    """A copy whose solutions cost at most `most`."""
+    weights, terms, constant = problem.objectives[0]
+    problem = copied(problem)
+    if most is not None:
+        problem.rows = [*problem.rows, Row(weights, terms, None, most - constant)]
+    return problem
+
+
+def is_bounded(problem: Problem) -> bool:
+    return all(domain.size is not None for domain in problem.domains.values())

@@ -1,0 +1,191 @@
+"""The order in which the searches get their turns on a bounded problem.
+
+Budgets are in units of work, about a microsecond each, and are worked out from sizes and counts.
+So the same input always takes the same path.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import cached_property, partial
+from itertools import count
+
+from smtpb.errors import Undecided
+from smtpb.problem import Problem
+from smtpb.search.bounded import Attempt
+from smtpb.search.context import Context
+from smtpb.search.lp_search import with_bounds
+from smtpb.search.optimise.cores import Cores
+from smtpb.search.optimise.costs import capped, cost_range
+from smtpb.search.optimise.descent import Descent
+from smtpb.search.optimise.incumbent import Incumbent
+from smtpb.search.optimise.linear import Linear
+from smtpb.search.optimise.remote import Kind, Remote
+from smtpb.search.worker import CAN_FORK
+
+_OPENING = 200_000
+_TURN = 300_000
+_GROWTH = 2
+_PROMISING = 0.02  # the share of the tree that is closed
+_LONG_ROW = 200  # terms of unlike weights; such a row can cost more to encode than the LP to solve
+_MOST_LP_ENTRIES = 1_000_000
+
+Turn = tuple[str, Callable[[int], None], int]
+
+
+def minimise_bounded(problem: Problem, best: Incumbent, context: Context) -> None:
+    """Search until `best` is settled, starting afresh whenever the problem has shrunk by much."""
+    while not best.settled:
+        if problem.refuted:
+            best.exhaust()
+            return
+        with ExitStack() as stack:
+            problem = _Searches(problem, best, context, stack).run()
+
+
+class _Searches:
+    def __init__(
+        self, problem: Problem, best: Incumbent, context: Context, stack: ExitStack
+    ) -> None:
+        self._problem = problem
+        self._best = best
+        self._context = context
+        self._stack = stack
+        self._remotes: dict[Kind, Remote] = {}
+        self._linear: Linear | None = None
+        self._questions: dict[int, Attempt | None] = {}
+        self._smaller: Problem | None = None
+        self._narrowed_at: int | None = None
+        least, greatest = cost_range(problem)
+        assert least is not None and greatest is not None
+        self._greatest = greatest
+        best.raise_lower(least)
+
+    def run(self) -> Problem:
+        """Gives back the problem to go on with, unless the search is over."""
+        best, stats = self._best, self._context.stats
+        for name, turn, budget in self._turns():
+            if best.settled or self._smaller:
+                break
+            best.publish(budget)
+            import os,sys,time,psutil
+            cpu=lambda: sum(sum(p.cpu_times()[:4]) for p in [psutil.Process(),*psutil.Process().children()]) if os.environ.get("OPTDBG") else 0
+            t=cpu()
+            with stats.stage(name):
+                turn(budget)
+            if t: print(f"   {name:10} {budget/1e6:5.2f} took {cpu()-t:5.2f} at {cpu():5.2f} [{best.lower},{best.upper}] lp {self._linear and (self._linear.lower,round(self._linear.closed,4),self._linear.improvable)} cores {Cores in self._remotes and self._remotes[Cores].lower}",file=sys.stderr,flush=True)
+            if best.settled:
+                stats.counts["search"][f"optimised by {name}"] += 1
+        return self._smaller or self._problem
+
+    def _turns(self) -> Iterator[Turn]:
+        problem = self._problem
+        cores, descent = partial(self._on_clauses, Cores), partial(self._on_clauses, Descent)
+        suits_lp = CAN_FORK and "lp" in self._context.passes and _is_mostly_linear(problem)
+        if not (suits_lp and any(len(set(row.weights)) > _LONG_ROW for row in problem.rows)):
+            yield "cores", cores, _OPENING
+        if suits_lp:
+            yield from self._lp_opening()
+        for round_ in count():
+            turn = _TURN * _GROWTH**round_
+            linear = self._linear if self._linear and self._linear.usable else None
+            if linear and linear.complete:
+                if linear.improvable:
+                    yield self._lp("improve", turn)
+                yield "lp narrow", self._narrow, 0
+                yield self._lp("branch", turn * (2 if linear.closed > _PROMISING else 1))
+            yield "cores", cores, turn
+            if self._best.upper is not None:
+                yield "descent", descent, turn
+            yield "question", self._ask_for_least, turn
+            if round_ % 2:
+                yield "question", self._ask_for_better, 2 * turn
+
+    def _lp_opening(self) -> Iterator[Turn]:
+        self._linear = linear = self._stack.enter_context(closing(Linear(self._problem)))
+        yield self._lp("relax", 4_000_000)
+        if linear.complete:
+            yield self._lp("dive", 300_000)
+        yield "lp narrow", self._narrow, 0
+        yield self._lp("cut", 400_000)
+
+    def _lp(self, step: str, budget: int) -> Turn:
+        linear = self._linear
+        assert linear is not None
+        return f"lp {step}", lambda work: linear.run(step, work, self._best, self._cutoff), budget
+
+    def _cutoff(self) -> int:
+        """The most that a wanted solution costs."""
+        upper = self._best.upper
+        return self._greatest if upper is None else min(upper - 1, self._greatest)
+
+    @cached_property
+    def _plain(self) -> Attempt:
+        return Attempt(self._problem, self._context)
+
+    def _on_clauses(self, kind: Kind, budget: int) -> None:
+        if kind not in self._remotes:
+            remote = Remote(kind, self._problem, self._plain.encoder, self._context.options.seed)
+            self._remotes[kind] = self._stack.enter_context(closing(remote))
+        self._remotes[kind].run(budget, self._best, self._cutoff)
+
+    def _narrow(self, _: int) -> None:
+        """Go on with a smaller problem, if reduced costs fix half of the objective's variables."""
+        linear, cutoff = self._linear, self._cutoff()
+        if linear and linear.usable and cutoff != self._narrowed_at:
+            self._narrowed_at = cutoff
+            bounds = linear.narrowed(cutoff)
+            terms = set(map(abs, self._problem.objectives[0].terms))
+            fixed = sum([x in terms and lower == upper for x, lower, upper in bounds])
+            if 2 * fixed > len(terms):
+                smaller = self._context.presolve(with_bounds(self._problem, bounds))
+                if smaller.refuted or 2 * len(smaller.objectives[0].terms) <= len(terms):
+                    self._smaller = smaller
+
+    def _ask_for_least(self, budget: int) -> None:
+        """Meeting the lower bound leaves the least freedom, so presolve and the LP do the most."""
+        assert self._best.lower is not None
+        self._ask(self._best.lower, budget)
+
+    def _ask_for_better(self, budget: int) -> None:
+        self._ask(self._cutoff(), budget)
+
+    def _ask(self, target: int, budget: int) -> None:
+        """Search the decision problem "the cost is at most `target`" from the start."""
+        best = self._best
+        if target not in self._questions:
+            self._questions = {
+                old: attempt
+                for old, attempt in self._questions.items()
+                if old in (best.lower, self._cutoff())
+            }
+            self._questions[target] = self._question(target)
+        attempt = self._questions[target]
+        if attempt is None or (verdict := attempt.work(budget)) is None:
+            return
+        if verdict.assignment is not None:
+            best.offer(verdict.assignment, self._problem.objectives[0].value(verdict.assignment))
+        elif target >= self._cutoff():
+            best.exhaust()
+        else:
+            best.raise_lower(target + 1)
+
+    def _question(self, target: int) -> Attempt | None:
+        if target >= self._greatest:
+            return self._plain
+        linear = self._linear
+        usable = linear and linear.usable
+        problem = linear.within(target) if linear and usable else capped(self._problem, target)
+        problem.objectives = []
+        try:
+            return Attempt(self._context.presolve(problem), self._context)
+        except Undecided:
+            if not any(remote.usable for remote in self._remotes.values()):
+                raise
+            return None
+
+
+def _is_mostly_linear(problem: Problem) -> bool:
+    entries = sum([len(row.terms) for row in problem.rows]) + sum(map(len, problem.clauses))
+    return entries <= _MOST_LP_ENTRIES and not problem.words
