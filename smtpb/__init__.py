@@ -8,13 +8,28 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from smtpb.api import Result, solve
-    from smtpb.errors import InputError, SelfCheckError, SmtpbError
+    from smtpb.counting.api import count, models
+    from smtpb.errors import InputError, SelfCheckError, SmtpbError, Undecided
+    from smtpb.export.api import decode, encode_to
     from smtpb.options import Options
     from smtpb.plugin import register
 
 __version__ = "0.1.0"
 
-__all__ = ["InputError", "Options", "Result", "SelfCheckError", "SmtpbError", "register", "solve"]
+__all__ = [
+    "InputError",
+    "Options",
+    "Result",
+    "SelfCheckError",
+    "SmtpbError",
+    "Undecided",
+    "count",
+    "decode",
+    "encode_to",
+    "models",
+    "register",
+    "solve",
+]
 
 # Imported on first use, so that the command line loads only what it needs.
 _HOMES = {
@@ -23,6 +38,11 @@ _HOMES = {
     "Result": "api",
     "SelfCheckError": "errors",
     "SmtpbError": "errors",
+    "decode": "export.api",
+    "encode_to": "export.api",
+    "Undecided": "errors",
+    "count": "counting.api",
+    "models": "counting.api",
     "register": "plugin",
     "solve": "api",
 }

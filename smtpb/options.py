@@ -28,6 +28,10 @@ class Options:
     seed: int = _number(0, "N", "vary the SAT search", 0)
     check: bool = _switch("cross-check each answer with Z3")
     fallback: str = _choice("hand over what smtpb cannot decide", "none", "z3")
+    proof: str | None = field(
+        default=None,
+        metadata={"help": "after unsat, write PREFIX.cnf and PREFIX.drat", "unit": "PREFIX"},
+    )
 
     int_encoding: str = _choice("encoding of integers", "auto", "order", "onehot", "binary")
     pb_encoding: str = _choice(

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from smtpb.answers import Outcome, Value
-from smtpb.errors import InputError
+from smtpb.answers import Outcome, Progress, Value
+from smtpb.errors import InputError, Undecided
 from smtpb.frontend.levels import Levels
 from smtpb.options import Options
 from smtpb.stats import Stats
@@ -15,7 +15,9 @@ from smtpb.terms import Term, Terms
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from smtpb.objectives import Goal
     from smtpb.pipeline import Engine
+    from smtpb.proof.prover import Prover
     from smtpb.verify.evaluate import Evaluator
 
 
@@ -56,6 +58,8 @@ class Session:
         self.doubts: list[Doubt] = []  # gone when their level is popped
         self.lasting_doubts: list[Doubt] = []  # about the levels themselves
         self.tracks_names = False
+        self.priority = "lex"  # how several objectives rank, as `:opt.priority` has it
+        self.progress: Progress | None = None
         self.outcome: Outcome | None = None  # of the last check, until the stack changes
         self.levels: Levels[list[int]] = Levels()
         self._lists: tuple[list[Any], ...] = (
@@ -64,6 +68,11 @@ class Session:
         )
         self._engine: Engine | None = None
         self._evaluator: Evaluator | None = None
+        self._prover: Prover | None = None
+        if options.proof is not None:
+            from smtpb.proof import prover
+
+            self._prover = prover.Prover(options.proof, terms, options, stats)
 
     def add(self, assertion: Term, mark: int = 0, name: str | None = None) -> None:
         if name is not None:
@@ -98,16 +107,33 @@ class Session:
     def check(self, assumptions: Sequence[Term] = (), timeout: float | None = None) -> Outcome:
         """Decide the stack within `timeout` seconds. Raises `SelfCheckError`."""
         self.outcome = self._evaluator = None
+        if self._prover is not None:
+            self._prover.begin(timeout)
         outcome = self._decide(assumptions, timeout)
         for doubt in (*self.doubts, *self.lasting_doubts):
-            if doubt.status == outcome.status:
-                outcome = Outcome("unknown", reason=doubt.reason)
+            if doubt.status == ("sat" if outcome.standings else outcome.status):
+                outcome = Outcome("unknown", reason=doubt.reason, interrupted=outcome.interrupted)
+        if self._prover is not None:
+            outcome = self._prover.finish(outcome, [*self.assertions, *assumptions])
         self.outcome = outcome
         return outcome
 
+    def goals(self) -> list[Goal]:
+        """The costs to minimise, the first above all. Raises `Undecided` if that cannot be."""
+        if not (self.objectives or self.softs):
+            return []
+        from smtpb.objectives import goals_of
+
+        goals = goals_of(self.terms, self.objectives, self.softs)
+        if len(goals) > 1 and self.priority != "lex":
+            raise Undecided(f":opt.priority {self.priority} is not supported, only lex")
+        return goals
+
     def _decide(self, assumptions: Sequence[Term], timeout: float | None) -> Outcome:
-        if self.objectives or self.softs:
-            return Outcome("unknown", reason="objectives are not supported")
+        try:
+            goals = self.goals()
+        except Undecided as undecided:
+            return Outcome("unknown", reason=str(undecided))
         assertions = self.assertions
         if self.tracks_names and self.names:
             named = dict(self.names)
@@ -117,7 +143,10 @@ class Session:
             from smtpb.pipeline import Engine
 
             self._engine = Engine(self.terms, self.options, self.stats)
-        return self._engine.check(tuple(assertions), tuple(dict.fromkeys(assumptions)), timeout)
+        assumptions = tuple(dict.fromkeys(assumptions))
+        if goals:
+            return self._engine.optimise(assertions, assumptions, goals, timeout, self.progress)
+        return self._engine.check(tuple(assertions), assumptions, timeout)
 
     def value(self, term: Term) -> Value:
         """The value of a term in the model of the last check."""

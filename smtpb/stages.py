@@ -42,7 +42,6 @@ def prepare(
     *,
     assumptions: Sequence[Term] = (),
     objectives: Sequence[Term] = (),
-    observed: Sequence[Term] = (),
     keep_models: bool = False,
     keep_symbols: bool = False,
     freeze_objectives: bool = False,

@@ -20,6 +20,8 @@ from smtpb.errors import InputError, SelfCheckError
 SUBCOMMANDS: dict[str, tuple[str, str]] = {
     "count": ("smtpb.cli.count", "print the exact number of models"),
     "enumerate": ("smtpb.cli.enumerate", "print the models, one on each line"),
+    "encode": ("smtpb.cli.encode", "write DIMACS, WCNF, OPB or SMT-LIB for another solver"),
+    "decode": ("smtpb.cli.decode", "turn that solver's answer into a model of the original"),
     "diff": ("smtpb.cli.diff", "compare answers with Z3, on files or generated problems"),
 }
 

@@ -11,13 +11,15 @@ from smtpb.options import Options
 from smtpb.stats import Stats
 
 
-def add_option_flags(parser: argparse.ArgumentParser, omit: Collection[str] = ()) -> None:
-    """Add `--stats`, and a flag for each field of `Options` that is not named in `omit`."""
+def add_option_flags(
+    parser: argparse.ArgumentParser, omit: Collection[str] = (), proof: bool = False
+) -> None:
+    """Add `--stats` and a flag for each field of `Options` outside `omit`; `--proof` if asked."""
     parser.add_argument(
         "--stats", action="store_true", help="print times and sizes on standard error"
     )
     for option in fields(Options):
-        if option.name in omit:
+        if option.name in omit or (option.name == "proof" and not proof):
             continue
         flag, rules = "--" + option.name.replace("_", "-"), option.metadata
         if option.type == "bool":

@@ -39,7 +39,7 @@ def argument_parser() -> argparse.ArgumentParser:
     add("-smt2", action="store_true", help="read SMT-LIB, whatever the file's ending")
     add("--version", "-version", action="version", version=f"smtpb {__version__}")
     add("--model", "-model", action="store_true", help="print the model after each sat")
-    add_option_flags(parser)
+    add_option_flags(parser, proof=True)
     return parser
 
 

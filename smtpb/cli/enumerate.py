@@ -1,0 +1,72 @@
+"""`smtpb enumerate FILE`: the models, one on each line, as they are found."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from smtpb.answers import Value
+from smtpb.cli.count import argument_parser, load, tell
+from smtpb.cli.flags import options_from, print_stats
+from smtpb.counting.tasks import Deadline, list_models
+from smtpb.errors import Undecided
+from smtpb.frontend.names import printable, quote
+from smtpb.frontend.numerals import format_integer
+from smtpb.frontend.printer import value_text
+from smtpb.stats import Stats
+from smtpb.terms import Term
+
+_Format = Callable[[Sequence[Term], Sequence[Value]], str]
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = argument_parser("enumerate", "Print each model on a line of its own.")
+    parser.add_argument("--limit", type=int, metavar="N", help="stop after N models")
+    parser.add_argument("--json", action="store_true", help="print each model as a JSON object")
+    arguments = parser.parse_args(argv)
+    if arguments.limit is not None and arguments.limit < 1:
+        parser.error(f"--limit must be at least 1, not {arguments.limit}")
+    options, stats = options_from(parser, arguments), Stats()
+    deadline, printed = Deadline(options.timeout), 0
+    try:
+        with deadline.step():
+            loaded, symbols = load(arguments, options, stats)
+        line: _Format = _json if arguments.json else _opb if loaded.is_opb else _smtlib
+        with closing(list_models(loaded.session, symbols)) as found:
+            while printed != arguments.limit:
+                with deadline.step():  # not around the print, which it could cut in half
+                    values = next(found, None)
+                if values is None:
+                    break
+                print(line(symbols, values), flush=True)
+                printed += 1
+        if not printed:
+            tell("there are no models")
+    except Undecided as undecided:
+        print('"unknown"' if arguments.json else "unknown")
+        tell(f"unknown: {undecided}; there may be more models than the {printed} printed")
+    if arguments.stats:
+        print_stats(stats)
+    return 0
+
+
+def _smtlib(symbols: Sequence[Term], values: Sequence[Value]) -> str:
+    pairs = [f"({quote(s.payload[0])} {value_text(v, s.sort)})" for s, v in zip(symbols, values)]
+    return f"({' '.join(pairs)})"
+
+
+def _opb(symbols: Sequence[Term], values: Sequence[Value]) -> str:
+    literals = [("" if v else "-") + printable(s.payload[0]) for s, v in zip(symbols, values)]
+    return " ".join(["v", *literals])
+
+
+def _json(symbols: Sequence[Term], values: Sequence[Value]) -> str:
+    pairs = [f"{json.dumps(s.payload[0])}: {_json_value(v)}" for s, v in zip(symbols, values)]
+    return "{" + ", ".join(pairs) + "}"
+
+
+def _json_value(value: Value) -> str:
+    assert isinstance(value, int)
+    # `json` refuses integers past a few thousand digits.
+    return str(value).lower() if isinstance(value, bool) else format_integer(value)

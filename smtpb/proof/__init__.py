@@ -1,0 +1,1 @@
+"""DRAT proofs of `unsat` answers."""
