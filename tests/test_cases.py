@@ -14,8 +14,6 @@ CASES = sorted(Path(__file__).with_name("cases").iterdir())
 def test_case(path):
     header = dict(re.findall(r"(?m)^[;*] (\w+): (.*)$", path.read_text()))
     result = run("", path)
-    if "optimum" in header and result.answers == ["unknown"]:
-        pytest.xfail("objectives are not supported")
     assert result.status == 0
     if "output" in header:
         assert result.out.split() == header["output"].split()
@@ -23,6 +21,10 @@ def test_case(path):
         assert header["answers"] in result.lines
     else:
         assert result.answers == header["answers"].split()
+    if "optimum" in header:
+        assert result.lines[result.lines.index("(objectives") + 1].endswith(
+            f" {header['optimum']})"
+        )
     if "core" in header:
         core = result.lines[result.lines.index("unsat") + 1]
         assert sorted(core.strip("()").split()) == header["core"].split()

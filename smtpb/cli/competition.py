@@ -1,4 +1,4 @@
-"""Solving an OPB or WBO file, with the PB Competition's `s` and `v` lines as output."""
+"""Solving an OPB or WBO file, with the PB Competition's `o`, `s` and `v` lines as output."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ import sys
 from contextlib import closing
 from time import monotonic
 
+from smtpb.answers import Outcome, Standing
 from smtpb.errors import TimeUp
 from smtpb.frontend.names import printable
+from smtpb.frontend.numerals import format_integer
 from smtpb.limits import time_limit
 from smtpb.options import Options
 from smtpb.script.stack import Loaded, load_file
@@ -29,13 +31,46 @@ def solve_opb(path: str, options: Options, stats: Stats, timeout: float | None) 
         print(f"smtpb: warning: {printable(warning)}", file=sys.stderr)
     left = None if timeout is None else max(timeout - (monotonic() - started), 0.0)
     with closing(loaded.session) as session:
+        if session.objectives:
+            return _optimise(loaded, left)
         outcome = session.check(timeout=left)
+    return _answer(loaded, outcome)
+
+
+def _optimise(loaded: Loaded, timeout: float | None) -> int:
+    from smtpb.script.anytime import Termination, progress_line, summary
+
+    printed = None
+
+    def report(standings: tuple[Standing, ...]) -> None:
+        nonlocal printed
+        if (value := standings[0].value) is not None and value != printed:
+            sys.stdout.write(f"o {format_integer(int(value))}\n")
+            sys.stdout.flush()
+            printed = value
+        if draw and not sys.stdout.isatty():  # else the `o` lines show the progress
+            draw(standings)
+
+    loaded.session.progress = report
+    with Termination() as termination, progress_line() as draw:
+        outcome = loaded.session.check(timeout=timeout)
+    _answer(loaded, outcome)
+    if outcome.status == "unknown" and outcome.model is not None:
+        state = f"{printable(outcome.reason)}; {summary(outcome.standings)}"
+        print(f"smtpb: not proved optimal: {state}", file=sys.stderr)
+    return termination.status if outcome.interrupted else 0
+
+
+def _answer(loaded: Loaded, outcome: Outcome) -> int:
     if outcome.remark:
         print(f"smtpb: {printable(outcome.remark)}", file=sys.stderr)
-    if outcome.status == "unknown":
+    if outcome.status == "unsat":
+        print("s UNSATISFIABLE")
+    elif outcome.status == "unknown" and outcome.model is None:
         return _give_up(outcome.reason)
-    print("s SATISFIABLE" if outcome.status == "sat" else "s UNSATISFIABLE")
-    if outcome.status == "sat":
+    else:
+        optimal = outcome.status == "sat" and outcome.standings
+        print("s OPTIMUM FOUND" if optimal else "s SATISFIABLE")
         _print_values(loaded)
     return 0
 

@@ -12,6 +12,7 @@ from smtpb.lp.relaxation import Relaxation
 from smtpb.lp.tightening import Tightening, tighten
 
 _SHARE_FIXED_IN_A_DIVE = 8  # one in so many of the fractional columns, at each step
+_WORTH_KEEPING = 0.1
 
 
 class Optimiser(Driver):
@@ -26,6 +27,14 @@ class Optimiser(Driver):
 
     def relax(self, work: int) -> None:
         self._plain = self._solve(work, afresh=True)
+
+    def cut(self, work: int) -> None:
+        """Cuts at the root. The tree is given up for them unless much of it is done."""
+        if self.tree is None or self.tree.closed < _WORTH_KEEPING:
+            self._to_root()
+            self.tree = None
+            if self._solve(work) is not None:
+                super().cut(work)
 
     def dive(self, work: int) -> None:
         """Round up the columns that are nearest to it and solve again, until none is fractional."""

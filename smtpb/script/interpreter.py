@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TextIO
 
+from smtpb.answers import Outcome
 from smtpb.errors import InputError, SelfCheckError, TimeUp, Undecided
 from smtpb.frontend.names import printable
 from smtpb.frontend.parser import Arguments, Parser, Rejected
@@ -22,7 +23,7 @@ from smtpb.script.settings import Settings
 from smtpb.script.stack import CHECKS, stack_commands
 from smtpb.session import Doubt, Session
 from smtpb.stats import Stats
-from smtpb.terms import Terms
+from smtpb.terms import Term, Terms
 
 ANSWERED, BAD_INPUT, FAILED_CHECK = 0, 1, 3
 
@@ -53,6 +54,7 @@ class Interpreter:
         self.finished = False  # whether the whole script was read
         self._print_models = print_models
         self._print_success = False
+        self._interrupted = False
         self._changes: dict[str, Callable[..., None]] = stack_commands(self.session)
 
     def run(self) -> int:
@@ -90,7 +92,7 @@ class Interpreter:
                 elif not name.startswith(("declare-", "define-")):
                     with self.clock.stopped():
                         self._execute(name, arguments)
-                    if name == "exit":
+                    if name == "exit" or self._interrupted:
                         break
                     continue
                 if self._print_success:
@@ -126,7 +128,11 @@ class Interpreter:
         limits = [
             each for each in (self.clock.left(), queries.settings.timeout()) if each is not None
         ]
-        outcome = self.session.check([term for term, _ in assumptions], min(limits, default=None))
+        terms, timeout = [term for term, _ in assumptions], min(limits, default=None)
+        if self.session.objectives or self.session.softs:
+            outcome = self._optimise(terms, timeout)
+        else:
+            outcome = self.session.check(terms, timeout)
         queries.assumptions = assumptions
         queries.names_were_tracked = self.session.tracks_names
         queries.reason_unknown = outcome.reason
@@ -136,7 +142,9 @@ class Interpreter:
             self._reply(outcome.status)
         if outcome.remark:
             _write(sys.stderr, f"smtpb: {printable(outcome.remark)}")
-        if outcome.model is not None and self._print_models:
+        if outcome.interrupted and outcome.standings:  # the script will not get to ask
+            self._reply(queries.objectives())
+        if outcome.model is not None and (self._print_models or outcome.interrupted):
             self._reply(queries.model())
         self.clock.renew()
         self.checks += 1
@@ -144,6 +152,15 @@ class Interpreter:
             # Earlier checks leave cycles behind. Freezing keeps each object to one visit.
             gc.collect()
             gc.freeze()
+
+    def _optimise(self, assumptions: list[Term], timeout: float | None) -> Outcome:
+        from smtpb.script.anytime import Termination, progress_line
+
+        with Termination() as termination, progress_line() as self.session.progress:
+            outcome = self.session.check(assumptions, timeout)
+        if outcome.interrupted:
+            self.status, self._interrupted = termination.status, True
+        return outcome
 
     def _set_option(self, keyword: str, value: str) -> None:
         if not self.queries.settings.set(keyword, value):
@@ -160,6 +177,7 @@ class Interpreter:
     def _apply_settings(self) -> None:
         self._print_success = self.queries.settings.is_on(":print-success")
         self.session.tracks_names = self.queries.settings.is_on(":produce-unsat-cores")
+        self.session.priority = self.queries.settings.values[":opt.priority"]
 
     def _doubt(self, rejected: Rejected) -> None:
         reason = f"a command on line {rejected.line} was rejected"

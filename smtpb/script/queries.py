@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from math import inf
+from typing import Any, TypeAlias
 
-from pysmt.typing import BOOL
+from pysmt.typing import BOOL, INT, REAL
 
 from smtpb import __version__
 from smtpb.errors import InputError
@@ -19,6 +20,12 @@ from smtpb.session import Session
 from smtpb.terms import Term
 
 Marked: TypeAlias = "tuple[Term, int | str]"
+
+
+def _bound(number: Any) -> str:
+    if isinstance(number, float):
+        return "oo" if number > 0 else "(* (- 1) oo)"
+    return value_text(number, INT if isinstance(number, int) else REAL)
 
 
 class Queries:
@@ -40,7 +47,8 @@ class Queries:
             "get-info": self._info,
             "get-option": lambda key: printable(self.settings.values.get(key, "unsupported")),
             "echo": lambda text: "\n".join(map(printable, text.split("\n"))),
-            **dict.fromkeys((*UNSUPPORTED, "get-objectives"), lambda: "unsupported"),
+            "get-objectives": self.objectives,
+            **dict.fromkeys(UNSUPPORTED, lambda: "unsupported"),
         }
 
     def _require_model(self) -> None:
@@ -50,6 +58,21 @@ class Queries:
         self._require_model()
         value = self.session.value
         return model_text((each, value(each)) for each in self.parser.symbols.declared.values())
+
+    def objectives(self) -> str:
+        goals, outcome = self.session.goals(), self.session.outcome
+        if goals and outcome is None:
+            raise InputError("objectives are not available before a check")
+        standings = outcome.standings if outcome else ()
+        lines = ["(objectives"]
+        for place, goal in enumerate(goals):
+            lower, upper = standings[place][1:] if standings else (-inf, inf)
+            name = self.parser.text(goal.mark) if goal.group is None else goal.group
+            value = _bound(lower)
+            if lower != upper:
+                value = f" (interval {value} {_bound(upper)})"
+            lines.append(f" ({quote(name) if goal.group else name} {value})")
+        return "\n".join([*lines, ")"])
 
     def _value(self, term: Term) -> str:
         return value_text(self.session.value(term), term.sort)

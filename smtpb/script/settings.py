@@ -18,6 +18,7 @@ _DEFAULTS = {
     ":random-seed": "0",
     ":reproducible-resource-limit": "0",
     ":timeout": str(_NO_TIMEOUT),
+    ":opt.priority": "lex",
     ":verbosity": "0",
     ":regular-output-channel": '"stdout"',
     ":diagnostic-output-channel": '"stderr"',

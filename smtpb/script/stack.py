@@ -50,11 +50,17 @@ def load_file(path: FilePath, options: Options, stats: Stats) -> Loaded:
     """An SMT-LIB or OPB file, by its ending. Raises `InputError` at the first error."""
     if not is_opb(path):
         return load_script(file_chunks(path, options.max_input), options, stats)
+    with stats.stage("read"):
+        text = read_text(path, options.max_input)
+    return load_opb(text, options, stats)
+
+
+def load_opb(text: str, options: Options, stats: Stats) -> Loaded:
     from smtpb.frontend.opb import read_opb
 
     session = Session(Terms(), options, stats)
     with stats.stage("read"):
-        problem = read_opb(read_text(path, options.max_input), session.terms)
+        problem = read_opb(text, session.terms)
     session.assertions += problem.assertions
     session.marks += problem.lines
     if problem.objective is not None:
@@ -72,6 +78,10 @@ def load_script(chunks: Iterable[str], options: Options, stats: Stats) -> Loaded
             for name, arguments in parser.commands():
                 if name in changes:
                     changes[name](*arguments)
+                    if name == "reset":
+                        session.priority = "lex"
+                elif name == "set-option" and arguments[0] == ":opt.priority":
+                    session.priority = arguments[1]
                 elif name in CHECKS or name == "exit":
                     for assumption, _ in arguments:
                         session.add(assumption, parser.start)

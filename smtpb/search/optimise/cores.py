@@ -20,6 +20,7 @@ from smtpb.search.optimise.oracle import Oracle
 _SIDE_CONFLICTS = 500  # for a call that only improves a core
 _SIDE_WORK = 30_000
 _PROBING_WORK = 100_000
+_PROBING_WORK_PER_LITERAL = 30
 _STRATUM_RATIO = 2
 
 
@@ -151,7 +152,7 @@ class Cores:
     def _exclusive_groups(self) -> Iterator[list[int]]:
         """Disjoint cliques among the pairs that cannot both be false, greedily."""
         oracle, weights = self.oracle, self._weights
-        limit = oracle.work + _PROBING_WORK
+        limit = oracle.work + _PROBING_WORK + _PROBING_WORK_PER_LITERAL * len(weights)
         neighbours: defaultdict[int, set[int]] = defaultdict(set)
         for literal in list(weights):
             if oracle.work > limit:

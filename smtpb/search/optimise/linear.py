@@ -25,6 +25,7 @@ class Linear:
     - `complete`: the rows are the whole problem, so their solutions are its solutions.
     - `closed`: the share of the branch-and-bound tree that is done.
     - `improvable`: HiGHS's integer search has not come to its end.
+    - `work`: what all the steps so far took.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -32,6 +33,7 @@ class Linear:
         self.complete = False
         self.lower: int | None = None
         self.closed = 0.0
+        self.work = 0
         self._problem = problem
         self._optimiser: Optimiser | None = None
         self._worker = Worker(self._serve, "the LP solver")
@@ -54,6 +56,7 @@ class Linear:
             if self.lower is not None:
                 best.raise_lower(self.lower)
             budget -= work
+            self.work += work
             if not (found and step in _RESUMABLE and budget > 0):
                 return
 
@@ -101,7 +104,7 @@ class Linear:
         return (
             optimiser.refuted,
             optimiser.solution and dict(zip(relaxation.variables, optimiser.solution)),
-            program.work - before,
+            int(program.work - before),
             None if optimiser.least_cost is None else optimiser.least_cost + relaxation.offset,
             relaxation.complete,
             optimiser.tree.closed if optimiser.tree else 0.0,
