@@ -47,15 +47,15 @@ def _print_smtlib(decoded: Decoded) -> None:
     print(decoded.status)
     if decoded.status == "sat":
         print(model_text(decoded.values.items()))
-    for number, value in enumerate(decoded.objectives, 1):
+    for number, (value, _, _) in enumerate(decoded.objectives, 1):
         text = value_text(value, INT if isinstance(value, int) else REAL)  # type: ignore[arg-type]
         claim = ", optimal by the solver's word" if decoded.optimal else ""
         print(f"smtpb: objective {number} is {text}{claim}", file=sys.stderr)
 
 
 def _print_competition(decoded: Decoded) -> None:
-    for value in decoded.objectives:
-        print("o", format_integer(int(value)))
+    for value, _, _ in decoded.objectives:
+        print("o", format_integer(int(value or 0)))
     print("s", "OPTIMUM FOUND" if decoded.optimal else _VERDICTS[decoded.status])
     literals = [
         ("" if value else "-") + printable(symbol.payload[0])

@@ -57,8 +57,9 @@ def decode(map_path: str | os.PathLike[str], answer: str | os.PathLike[str]) -> 
     Raises `InputError` if it is cut short or belongs to another file.
     """
     text = answer if isinstance(answer, str) else read_text(answer, LARGEST_FILE)
-    decoded = decode_answer(read_map(read_text(map_path, LARGEST_FILE)), text)
+    way_back = read_map(read_text(map_path, LARGEST_FILE))
+    decoded = decode_answer(way_back, text)
     if decoded.status != "sat":
         return Result(status=decoded.status, reason=decoded.reason)
-    model = {symbol.payload[0]: _plain(value) for symbol, value in decoded.values.items()}
-    return Result(status="sat", model=model)
+    model = {way_back.source.name_of(x): _plain(value) for x, value in decoded.values.items()}
+    return Result(status="sat", model=model, objectives=decoded.objectives, optimal=decoded.optimal)

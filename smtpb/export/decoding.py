@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from fractions import Fraction
+from math import inf
 from typing import NamedTuple, cast
 
-from smtpb.answers import Model, Status, Value
+from smtpb.answers import Model, Standing, Status, Value
 from smtpb.errors import InputError, Undecided
 from smtpb.export.model_map import ModelMap
 from smtpb.export.replies import foreign, read_lines, read_smtlib
@@ -22,7 +22,7 @@ from smtpb.verify.evaluate import Evaluator
 class Decoded(NamedTuple):
     status: Status
     values: dict[Term, Value]  # of the declared symbols, after sat
-    objectives: tuple[int | Fraction, ...] = ()
+    objectives: tuple[Standing, ...] = ()
     optimal: bool = False  # on the solver's word
     reason: str = ""  # for unknown
 
@@ -47,7 +47,8 @@ def decode_answer(way: ModelMap, text: str) -> Decoded:
         raise foreign(f"its values cost {format_integer(cost)}, which is not what it announces")
     evaluator = _checked(way, assignment)
     values = {symbol: evaluator.value(symbol) for symbol in way.loaded.symbols}
-    return Decoded("sat", values, _objectives(way, evaluator), optimal and not way.narrowed)
+    optimal &= not way.narrowed
+    return Decoded("sat", values, _objectives(way, evaluator, optimal), optimal)
 
 
 def _checked(way: ModelMap, assignment: Assignment) -> Evaluator:
@@ -76,10 +77,15 @@ def _model(way: ModelMap, assignment: Assignment) -> Model:
     return model
 
 
-def _objectives(way: ModelMap, evaluator: Evaluator) -> tuple[int | Fraction, ...]:
+def _objectives(way: ModelMap, evaluator: Evaluator, optimal: bool) -> tuple[Standing, ...]:
     session = way.loaded.session
     try:
         goals = goals_of(session.terms, session.objectives, session.softs)
-        return tuple(goal.value(cast(int, evaluator.value(goal.cost))) for goal in goals)
+        costs = [cast(int, evaluator.value(goal.cost)) for goal in goals]
     except Undecided:  # DIMACS leaves objectives out, so they may be of any kind
         return ()
+    # A model bounds only the first objective: the best for the others depends on that one.
+    return tuple(
+        goal.standing(cost, cost if optimal else -inf, cost if optimal or not rank else inf)
+        for rank, (goal, cost) in enumerate(zip(goals, costs))
+    )

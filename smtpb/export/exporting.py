@@ -38,7 +38,7 @@ class Export(NamedTuple):
 
 class _File(NamedTuple):
     lines: Iterable[str]
-    count: int
+    size: int
     variables: list[int] | dict[str, int | list[int]]
     integers: Iterable[Step] = ()  # how its Booleans spell the problem's integers
     cost: Affine | None = None
@@ -62,6 +62,8 @@ def export(source: Source, request: Request, options: Options, stats: Stats) -> 
     has_objective = bool(session.objectives or session.softs)
     to = request.to or ("wcnf" if has_objective else "cnf")
     goals = [] if to == "cnf" else goals_of(session.terms, session.objectives, session.softs)
+    if len(goals) > 1 and session.priority != "lex":
+        raise Undecided(f":opt.priority {session.priority} is not supported, only lex")
     if has_objective and to == "cnf":
         warnings.append("DIMACS has no objective, so only the hard constraints are written")
     prepared, narrowed = prepare_ranged(loaded, [goal.cost for goal in goals], request)
@@ -75,7 +77,7 @@ def export(source: Source, request: Request, options: Options, stats: Stats) -> 
         source=source,
         loaded=loaded,
         narrowed=narrowed,
-        count=file.count,
+        count=file.size,
         variables=file.variables,
         cost=file.cost,
         steps=[] if refuted else [*prepared.problem.steps, *file.integers],

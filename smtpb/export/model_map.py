@@ -92,7 +92,7 @@ def read_map(text: str) -> ModelMap:
 
 
 def _read_version_1(document: dict[str, Any]) -> ModelMap:
-    if document["format"] not in FORMATS or document["language"] not in ("smt2", "opb"):
+    if document["format"] not in FORMATS or document["language"] not in ("smt2", "opb", "pysmt"):
         raise ValueError("it names an unknown format")
     source = Source(document["language"], document["source"])
     loaded = source.load(Options(**{name: document["limits"][name] for name in _LIMITS}), Stats())

@@ -32,19 +32,22 @@ def is_scalar(symbol: Term) -> bool:
 
 def prepare_ranged(loaded: Loaded, costs: Sequence[Term], request: Request) -> Ranged:
     session = loaded.session
+    # Passed as objectives, these get variables even if no assertion names them, and keep them.
     observed = list(filter(is_scalar, loaded.symbols)) if request.keep_models else []
 
     def prepared_within(ranges: dict[Term, Range]) -> Prepared:
-        return prepare(
+        prepared = prepare(
             session.terms,
             [*session.assertions, *_bounds(session.terms, ranges)],
             session.options,
             session.stats,
-            objectives=costs,
-            observed=observed,
+            objectives=[*costs, *observed],
+            freeze_objectives=request.keep_models,
             keep_models=request.keep_models,
             keep_symbols=True,
         )
+        del prepared.problem.objectives[len(costs) :]
+        return prepared
 
     named = _named_ranges(loaded.symbols, request)
     prepared = prepared_within(named)

@@ -92,6 +92,8 @@ class Script:
 
     def _facts(self) -> Iterator[str]:
         problem, term = self._problem, self._term
+        for x in sorted(problem.frozen):  # declared even if nothing constrains it
+            term(x)
         for x, domain in problem.domains.items():
             yield from _membership(term(x), domain)
         for relation, atoms in (("=", problem.equals), (">=", problem.at_least)):

@@ -14,12 +14,13 @@ from smtpb.frontend.source import is_opb, read_text, stream_chunks, text_chunks
 from smtpb.options import Options
 from smtpb.script.stack import Loaded, load_opb, load_script
 from smtpb.stats import Stats
+from smtpb.terms import Term
 
 LARGEST_FILE = 1 << 13  # megabytes of a map or an answer, which outgrow the input behind them
 
 
 class Source(NamedTuple):
-    language: str  # smt2 or opb
+    language: str  # smt2, opb, or pysmt for a formula that was printed as SMT-LIB
     text: str
 
     def load(self, options: Options, stats: Stats) -> Loaded:
@@ -28,13 +29,20 @@ class Source(NamedTuple):
             return load_opb(self.text, options, stats)
         return load_script(text_chunks(self.text, options.max_input), options, stats)
 
+    def name_of(self, symbol: Term) -> str:
+        """The user's name for it. pysmt allows two characters that SMT-LIB does not."""
+        name: str = symbol.payload[0]
+        if self.language != "pysmt":
+            return name
+        return name.replace("\\u{7c}", "|").replace("\\u{5c}", "\\")
+
 
 def source_of(given: object, options: Options) -> Source:
     """From a path, SMT-LIB text or a pysmt formula."""
     if isinstance(given, FNode):
         from smtpb.export.formula import script_of
 
-        return Source("smt2", script_of(given, options))
+        return Source("pysmt", script_of(given, options))
     if isinstance(given, os.PathLike):
         return Source("opb" if is_opb(given) else "smt2", read_text(given, options.max_input))
     if not isinstance(given, str):

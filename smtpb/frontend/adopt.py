@@ -16,7 +16,7 @@ from smtpb.frontend.sorts import array_sort, declared_sort
 from smtpb.options import Options
 from smtpb.terms import Sort, Term, Terms
 
-_NAMES = {
+SMTLIB_NAMES = {
     op.AND: "and",
     op.OR: "or",
     op.NOT: "not",
@@ -89,8 +89,8 @@ class Adopter:
 
     def _convert(self, node: FNode, operands: Operands) -> Term:
         b, kind = self._builder, node.node_type()
-        if kind in _NAMES:
-            return OPERATORS[_NAMES[kind]](b, operands)
+        if kind in SMTLIB_NAMES:
+            return OPERATORS[SMTLIB_NAMES[kind]](b, operands)
         match kind:
             case op.SYMBOL:
                 return self._symbol(node)
