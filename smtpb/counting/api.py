@@ -53,7 +53,7 @@ def _begin(
         raise TypeError("project takes a list of names, not one string")
     deadline = Deadline(options.timeout)
     with deadline.step():
-        session, symbols = _load(source, replace(options, proof=None))
+        session, symbols = _load(source, replace(options, proof=None), [])
     return deadline, session, select(symbols, project)
 
 

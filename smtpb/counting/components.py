@@ -36,6 +36,7 @@ def count_by_components(formula: Formula) -> Generator[None, None, int]:
     search = _Search(formula)
     if not search.state.start():
         return 0
+    search.drop_pure(0, range(-search.state.top, search.state.top + 1))
     cache: dict[Component, int] = {}
     words = 0
     everything = Component(tuple(range(2, search.state.top + 1)), (), ())
@@ -66,6 +67,8 @@ class _Search:
     def __init__(self, formula: Formula) -> None:
         self.state = state = Propagator(formula, branching_order(formula))
         self._last_counted = len(formula.counted) + 1
+        uncounted = range(self._last_counted + 1, state.top + 1)
+        self._removable = {sign * x for x in uncounted if not state.in_sums[x] for sign in (1, -1)}
         self._partners: list[list[int]] = [[] for _ in range(state.top + 1)]
         self._longer: list[list[int]] = [[] for _ in range(state.top + 1)]
         for place, clause in enumerate(state.clauses):
@@ -86,11 +89,32 @@ class _Search:
         size, total = len(state.trail), 0
         for literal in (-variable, variable):
             if state.assume(literal):
+                self.drop_pure(size)
                 total += yield from self.product(variables)
             state.undo(size)
             if total and variable > self._last_counted:
                 break  # nothing here is counted, so one solution is enough
         return total
+
+    def drop_pure(self, start: int, suspects: Iterable[int] = ()) -> None:
+        """Make false each uncounted literal that no clause needs since the trail's `start`.
+
+        That loses no counted solution, and it cuts off the gates that no longer matter.
+        """
+        state, removable = self.state, self._removable
+        value, value_of, clauses = state.value, state.value.__getitem__, state.clauses
+        pending = removable.intersection(suspects)
+        while removable and (pending or start < len(state.trail)):
+            for literal in state.trail[start:]:
+                for place in state.in_clauses[literal]:
+                    pending.update(clauses[place])
+            start = len(state.trail)
+            for literal in pending & removable:
+                if not value[literal] and all(
+                    1 in map(value_of, clauses[place]) for place in state.in_clauses[literal]
+                ):
+                    state.assume(-literal)
+            pending = set()
 
     def product(self, variables: Iterable[int]) -> _Frame:
         value = self.state.value
