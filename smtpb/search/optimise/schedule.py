@@ -28,7 +28,9 @@ _OPENING = 200_000
 _TURN = 300_000
 _GROWTH = 2
 _PROMISING = 0.02  # the share of the tree that is closed
-_LONG_ROW = 200  # terms of unlike weights; such a row can cost more to encode than the LP to solve
+_GOOD_SHARE = 10  # a turn is repeated if so many more like it would finish the job
+_NEGLECT = 4  # by which the LP's turns are shorter while its bound is behind
+_MANY_WEIGHTS = 200  # such a sum is costly to encode and yields cores slowly, so the LP goes first
 _MOST_LP_ENTRIES = 1_000_000
 
 Turn = tuple[str, Callable[[int], None], int]
@@ -56,6 +58,7 @@ class _Searches:
         self._linear: Linear | None = None
         self._questions: dict[int, Attempt | None] = {}
         self._smaller: Problem | None = None
+        self._relaxing_work = 0
         self._narrowed_at: int | None = None
         least, greatest = cost_range(problem)
         assert least is not None and greatest is not None
@@ -69,46 +72,77 @@ class _Searches:
             if best.settled or self._smaller:
                 break
             best.publish(budget)
-            import os,sys,time,psutil
-            cpu=lambda: sum(sum(p.cpu_times()[:4]) for p in [psutil.Process(),*psutil.Process().children()]) if os.environ.get("OPTDBG") else 0
-            t=cpu()
             with stats.stage(name):
                 turn(budget)
-            if t: print(f"   {name:10} {budget/1e6:5.2f} took {cpu()-t:5.2f} at {cpu():5.2f} [{best.lower},{best.upper}] lp {self._linear and (self._linear.lower,round(self._linear.closed,4),self._linear.improvable)} cores {Cores in self._remotes and self._remotes[Cores].lower}",file=sys.stderr,flush=True)
             if best.settled:
                 stats.counts["search"][f"optimised by {name}"] += 1
         return self._smaller or self._problem
 
     def _turns(self) -> Iterator[Turn]:
-        problem = self._problem
-        cores, descent = partial(self._on_clauses, Cores), partial(self._on_clauses, Descent)
+        problem, best = self._problem, self._best
         suits_lp = CAN_FORK and "lp" in self._context.passes and _is_mostly_linear(problem)
-        if not (suits_lp and any(len(set(row.weights)) > _LONG_ROW for row in problem.rows)):
-            yield "cores", cores, _OPENING
+        sums = [problem.objectives[0].weights, *(row.weights for row in problem.rows)]
+        if not (suits_lp and any(len(set(weights)) > _MANY_WEIGHTS for weights in sums)):
+            yield from self._cores(_OPENING)
         if suits_lp:
             yield from self._lp_opening()
         for round_ in count():
             turn = _TURN * _GROWTH**round_
             linear = self._linear if self._linear and self._linear.usable else None
+            leads = linear is not None and self._leads(linear)
             if linear and linear.complete:
-                if linear.improvable:
-                    yield self._lp("improve", turn)
-                yield "lp narrow", self._narrow, 0
-                yield self._lp("branch", turn * (2 if linear.closed > _PROMISING else 1))
-            yield "cores", cores, turn
-            if self._best.upper is not None:
-                yield "descent", descent, turn
-            yield "question", self._ask_for_least, turn
-            if round_ % 2:
+                yield from self._lp_round(linear, turn if leads else turn // _NEGLECT)
+            yield from self._cores(turn)
+            if leads or round_ % 3 == 2:
+                yield "question", self._ask_for_least, turn
+            if best.upper is not None:
+                yield "descent", partial(self._on_clauses, Descent), turn
+            if round_ % 2 and (leads or round_ > 1 or best.upper is None):
                 yield "question", self._ask_for_better, 2 * turn
+
+    def _leads(self, linear: Linear) -> bool:
+        """Whether the LP's bound is as good as that from cores."""
+        cores = self._remotes.get(Cores)
+        if linear.lower is None or cores is None or cores.lower is None:
+            return linear.lower is not None
+        return linear.lower >= cores.lower
+
+    def _gap(self) -> int:
+        assert self._best.lower is not None
+        return self._cutoff() + 1 - self._best.lower
+
+    def _cores(self, budget: int) -> Iterator[Turn]:
+        """Turns for as long as each closes a good share of the gap from below."""
+        while True:
+            lower = self._best.lower or 0
+            yield "cores", partial(self._on_clauses, Cores), budget
+            if _GOOD_SHARE * ((self._best.lower or 0) - lower) < self._gap():
+                return
 
     def _lp_opening(self) -> Iterator[Turn]:
         self._linear = linear = self._stack.enter_context(closing(Linear(self._problem)))
         yield self._lp("relax", 4_000_000)
-        if linear.complete:
+        self._relaxing_work = linear.work
+        if linear.complete and (self._leads(linear) or self._best.upper is None):
             yield self._lp("dive", 300_000)
         yield "lp narrow", self._narrow, 0
-        yield self._lp("cut", 400_000)
+        if self._leads(linear) or self._relaxing_work < _TURN:
+            yield self._lp("cut", 400_000)
+
+    def _lp_round(self, linear: Linear, budget: int) -> Iterator[Turn]:
+        # HiGHS cannot be paused in its first steps, which take many times the plain LP's work.
+        if linear.improvable and budget > self._relaxing_work:
+            gap = self._gap()
+            yield self._lp("improve", budget)
+            yield "lp narrow", self._narrow, 0
+            if 2 * self._gap() <= gap:
+                yield self._lp("cut", budget)
+        while linear.usable:
+            closed = linear.closed
+            yield self._lp("branch", budget * (2 if closed > _PROMISING else 1))
+            if _GOOD_SHARE * (linear.closed - closed) <= 1 - linear.closed:
+                break
+        yield "lp narrow", self._narrow, 0
 
     def _lp(self, step: str, budget: int) -> Turn:
         linear = self._linear
