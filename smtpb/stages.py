@@ -45,6 +45,7 @@ def prepare(
     keep_models: bool = False,
     keep_symbols: bool = False,
     freeze_objectives: bool = False,
+    detector: Detector | None = None,
 ) -> Prepared:
     """Rewrite, detect and presolve. The values of `objectives` become the problem's, to minimise.
 
@@ -64,7 +65,7 @@ def prepare(
         keep, eliminate = [*assumptions, *objectives], not (keep_models or keep_symbols)
         rewritten = rewrite(assertions, terms, stats, keep=keep, eliminate=eliminate)
     with stats.stage("detect"):
-        detector = Detector(terms, keep_models)
+        detector = detector or Detector(terms, keep_models)
         detector.add(rewritten.assertions)
         literals = [detector.literal(term) for term in rewritten.kept[: len(assumptions)]]
         values = [detector.value(term) for term in rewritten.kept[len(assumptions) :]]

@@ -68,6 +68,7 @@ class Terms:
 
     def __init__(self) -> None:
         self.table: dict[tuple[int, tuple[Term, ...], Any], Term] = {}
+        self.operator_sums: set[Term] = set()  # written as a PB operator, for `explain`
         self.true = self.make(op.BOOL_CONSTANT, (), BOOL, True)
         self.false = self.make(op.BOOL_CONSTANT, (), BOOL, False)
 

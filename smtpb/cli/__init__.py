@@ -22,6 +22,7 @@ SUBCOMMANDS: dict[str, tuple[str, str]] = {
     "enumerate": ("smtpb.cli.enumerate", "print the models, one on each line"),
     "encode": ("smtpb.cli.encode", "write DIMACS, WCNF, OPB or SMT-LIB for another solver"),
     "decode": ("smtpb.cli.decode", "turn that solver's answer into a model of the original"),
+    "explain": ("smtpb.cli.explain", "show what was recognised, simplified and chosen"),
     "diff": ("smtpb.cli.diff", "compare answers with Z3, on files or generated problems"),
 }
 

@@ -52,23 +52,23 @@ class Encoder:
         self.rows.learn_groups(problem.rows)
         for row in problem.rows:
             before = len(cnf.clauses)
-            self.rows.encode(row)
-            self._account(row.origin, before)
+            self._account(row.origin, before, "sum", self.rows.encode(row))
         for distinct in problem.all_different:
             before = len(cnf.clauses)
             encode_all_different(distinct, self.integers, cnf, self.sums, self.rows)
-            self._account(distinct.origin, before)
+            self._account(distinct.origin, before, "all-different")
         for product in problem.products:
             before = len(cnf.clauses)
             encode_product(product, self.integers, cnf, self.rows)
-            self._account(product.origin, before)
+            self._account(product.origin, before, "product")
         if problem.word_links:
             self._add_words(problem)
-        self._account(-1, len(cnf.clauses))
+        cnf.reserve(0, "the encoding")
         self._stats.counts["cnf"]["variables"] = cnf.top
         self._stats.counts["cnf"]["clauses"] = len(cnf.clauses)
 
-    def _account(self, origin: int, before: int) -> None:
+    def _account(self, origin: int, before: int, what: str, name: str = "") -> None:
+        """Note that the clauses from `before` on encode a `what`, in the encoding `name`."""
         self.clauses_by_origin[origin] += len(self.cnf.clauses) - before
         self.cnf.reserve(0, "the encoding")
 

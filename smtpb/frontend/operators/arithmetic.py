@@ -138,6 +138,8 @@ def _pseudo_boolean(relation: str, weighted: bool) -> Indexed:
         pairs = zip(b.all_of(operands, BOOL), weights)
         summands = tuple([make(op.ITE, (bit, weight, zero), INT) for bit, weight in pairs])
         total = make(op.PLUS, summands, INT) if len(summands) > 1 else (*summands, zero)[0]
+        if summands:
+            b.terms.operator_sums.add(total)
         if relation == "=":
             return b.equal(total, bound)
         return make(op.LE, (total, bound) if relation == "<=" else (bound, total), BOOL)

@@ -1,0 +1,1 @@
+"""`smtpb explain`: what was recognised, simplified and chosen for a problem, without solving it."""

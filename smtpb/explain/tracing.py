@@ -1,0 +1,103 @@
+"""A detector and an encoder that remember which assertion each piece of their work is for.
+
+Clauses and word gates carry no origin, since a solving run would only pay for it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from smtpb.detect.detector import Detector
+from smtpb.encode.encoder import Encoder
+from smtpb.encode.integers.base import Integer
+from smtpb.options import Options
+from smtpb.presolve.state import copied
+from smtpb.problem import Clause, Domain, Problem
+from smtpb.problem.words import WordGate
+from smtpb.stats import Stats
+from smtpb.terms import Terms
+
+SHARED = -1  # the origin of what belongs to no one assertion
+
+_Item = TypeVar("_Item")
+
+
+class _Traced(list[_Item]):
+    def __init__(self, origin: Callable[[], int]) -> None:
+        self._origin = origin
+        self.origins: list[int] = []
+
+    def append(self, item: _Item) -> None:
+        super().append(item)
+        self.origins.append(self._origin())
+
+
+class TracingDetector(Detector):
+    """`detected` is the problem as it was before presolve."""
+
+    def __init__(self, terms: Terms) -> None:
+        super().__init__(terms)
+        self.clauses: _Traced[Clause] = _Traced(lambda: self._circuit.origin)
+        self.words: _Traced[WordGate] = _Traced(lambda: self._circuit.origin)
+        self._problem.clauses, self._problem.words = self.clauses, self.words
+        self.detected = Problem()
+
+    def take(self) -> Problem:
+        problem = super().take()
+        problem.clauses, problem.words = list(problem.clauses), list(problem.words)
+        self.detected = copied(problem)
+        return problem
+
+
+class ClauseOrigins:
+    """The assertion behind a clause, also after presolve has shortened or renamed it."""
+
+    def __init__(self, clauses: Iterable[Clause], origins: Iterable[int]) -> None:
+        self._unchanged: dict[frozenset[int], int] = {}
+        self._users: dict[int, set[int]] = {}
+        for clause, origin in zip(clauses, origins):
+            self._unchanged.setdefault(frozenset(clause), origin)
+            for literal in clause:
+                self._users.setdefault(abs(literal), set()).add(origin)
+
+    def of(self, clause: Clause) -> int:
+        """Its own origin, or else the only assertion whose clauses name all its variables."""
+        if (origin := self._unchanged.get(frozenset(clause))) is not None:
+            return origin
+        users = sorted([self._users.get(abs(literal), set()) for literal in clause], key=len)
+        common = set.intersection(*users) if users else ()
+        return next(iter(common)) if len(common) == 1 else SHARED
+
+
+class MeteredEncoder(Encoder):
+    """Counts the uses and the clauses of each encoding, by what it encodes and its name."""
+
+    def __init__(self, options: Options, stats: Stats) -> None:
+        super().__init__(options, stats)
+        self.uses: Counter[tuple[str, str]] = Counter()
+        self.sizes: Counter[tuple[str, str]] = Counter()
+        self.kinds_by_origin: dict[int, dict[str, None]] = {}
+
+    def _measure(self, what: str, name: str, before: int) -> None:
+        self.uses[what, name] += 1
+        self.sizes[what, name] += len(self.cnf.clauses) - before
+
+    def _account(self, origin: int, before: int, what: str, name: str = "") -> None:
+        super()._account(origin, before, what, name)
+        self._measure(what, name, before)
+        self.kinds_by_origin.setdefault(origin, {})[f"{what} {name}".strip()] = None
+
+    def _integer(
+        self, kind: str, domain: Domain, equals: dict[int, int], at_least: dict[int, int]
+    ) -> Integer:
+        before = len(self.cnf.clauses)
+        integer = super()._integer(kind, domain, equals, at_least)
+        self._measure("integer", kind, before)
+        return integer
+
+    def _add_words(self, problem: Problem) -> None:
+        before = len(self.cnf.clauses)
+        super()._add_words(problem)
+        self._measure("bit-vectors", "", before)
