@@ -56,7 +56,10 @@ class Optimisation:
         if outcome.interrupted:
             return outcome
         if outcome.status != "unknown":
-            return self._cross_checked(outcome, left) if self._options.check else outcome
+            try:
+                return self._cross_checked(outcome, left) if self._options.check else outcome
+            except KeyboardInterrupt:
+                return replace(outcome, remark="the cross-check was interrupted", interrupted=True)
         if falls_back:
             other = self._attempt(self._ask_z3, left())
             if other.status == "unknown":

@@ -125,7 +125,7 @@ class Session:
         from smtpb.objectives import goals_of
 
         goals = goals_of(self.terms, self.objectives, self.softs)
-        if len(goals) > 1 and self.priority != "lex":
+        if len(goals) > 1 and self.priority in ("box", "pareto"):  # Z3 reads any other word as lex
             raise Undecided(f":opt.priority {self.priority} is not supported, only lex")
         return goals
 

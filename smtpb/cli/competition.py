@@ -54,6 +54,8 @@ def _optimise(loaded: Loaded, timeout: float | None) -> int:
     loaded.session.progress = report
     with Termination() as termination, progress_line() as draw:
         outcome = loaded.session.check(timeout=timeout)
+        if outcome.standings:  # the last report may have been cut short
+            report(outcome.standings)
     _answer(loaded, outcome)
     if outcome.status == "unknown" and outcome.model is not None:
         state = f"{printable(outcome.reason)}; {summary(outcome.standings)}"

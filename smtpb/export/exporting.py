@@ -62,7 +62,7 @@ def export(source: Source, request: Request, options: Options, stats: Stats) -> 
     has_objective = bool(session.objectives or session.softs)
     to = request.to or ("wcnf" if has_objective else "cnf")
     goals = [] if to == "cnf" else goals_of(session.terms, session.objectives, session.softs)
-    if len(goals) > 1 and session.priority != "lex":
+    if len(goals) > 1 and session.priority in ("box", "pareto"):
         raise Undecided(f":opt.priority {session.priority} is not supported, only lex")
     if has_objective and to == "cnf":
         warnings.append("DIMACS has no objective, so only the hard constraints are written")

@@ -56,7 +56,7 @@ class _Searches:
         self._stack = stack
         self._remotes: dict[Kind, Remote] = {}
         self._linear: Linear | None = None
-        self._questions: dict[int, Attempt | None] = {}
+        self._questions: dict[int, Attempt | Undecided] = {}
         self._smaller: Problem | None = None
         self._relaxing_work = 0
         self._narrowed_at: int | None = None
@@ -68,12 +68,14 @@ class _Searches:
     def run(self) -> Problem:
         """Gives back the problem to go on with, unless the search is over."""
         best, stats = self._best, self._context.stats
-        for name, turn, budget in self._turns():
-            if best.settled or self._smaller:
-                break
+        turns = self._turns()
+        while not (best.settled or self._smaller):
+            name, turn, budget = next(turns)
             best.publish(budget)
             with stats.stage(name):
                 turn(budget)
+            if not best.settled and self._gap() <= 0:
+                best.exhaust()
             if best.settled:
                 stats.counts["search"][f"optimised by {name}"] += 1
         return self._smaller or self._problem
@@ -196,7 +198,11 @@ class _Searches:
             }
             self._questions[target] = self._question(target)
         attempt = self._questions[target]
-        if attempt is None or (verdict := attempt.work(budget)) is None:
+        if isinstance(attempt, Undecided):
+            if not any(remote.usable for remote in self._remotes.values()):
+                raise attempt
+            return
+        if (verdict := attempt.work(budget)) is None:
             return
         if verdict.assignment is not None:
             best.offer(verdict.assignment, self._problem.objectives[0].value(verdict.assignment))
@@ -205,7 +211,8 @@ class _Searches:
         else:
             best.raise_lower(target + 1)
 
-    def _question(self, target: int) -> Attempt | None:
+    def _question(self, target: int) -> Attempt | Undecided:
+        """The question as clauses, or why it cannot be encoded."""
         if target >= self._greatest:
             return self._plain
         linear = self._linear
@@ -214,10 +221,8 @@ class _Searches:
         problem.objectives = []
         try:
             return Attempt(self._context.presolve(problem), self._context)
-        except Undecided:
-            if not any(remote.usable for remote in self._remotes.values()):
-                raise
-            return None
+        except Undecided as undecided:
+            return undecided.with_traceback(None)  # which would keep the clauses alive
 
 
 def _is_mostly_linear(problem: Problem) -> bool:
