@@ -5,6 +5,13 @@ from pathlib import Path
 import pytest
 
 OUTPUTS = {
+    "check_proof.py": "unsat and the proof holds: True\n",
+    "count_models.py": "29 ways\n5 numbers of fives\n",
+    "encode_decode.py": "sat {'x': 53, 'y': 61}\n",
+    "enumerate_models.py": "".join(
+        f"{{'a': {a}, 'b': {b}, 'c': {c}}}\n"
+        for a, b, c in [(3, 4, 5), (6, 8, 10), (5, 12, 13), (9, 12, 15)]
+    ),
     "from_z3py.py": "sat {'ann': True, 'bo': False, 'cy': True, 'hours': 12}\n",
     "knapsack_api.py": "sat {'tent': True, 'stove': False, 'camera': True}\nunsat\n",
     "pysmt_plugin.py": "True 5 2\nFalse\nTrue\nFalse ['busy days', 'busy nights']\n",

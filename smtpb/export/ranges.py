@@ -15,7 +15,7 @@ from smtpb.problem.postsolve import literals_read
 from smtpb.rewrite.result import Graph
 from smtpb.script.stack import Loaded
 from smtpb.search.boxes import open_integers
-from smtpb.stages import Prepared, prepare
+from smtpb.stages import Prepared, prepare, with_ranges
 from smtpb.terms import Term, Terms
 
 _MOST_NAMED = 5
@@ -35,17 +35,20 @@ def prepare_ranged(loaded: Loaded, costs: Sequence[Term], request: Request) -> R
     # Passed as objectives, these get variables even if no assertion names them, and keep them.
     observed = list(filter(is_scalar, loaded.symbols)) if request.keep_models else []
 
-    def prepared_within(ranges: dict[Term, Range]) -> Prepared:
+    def prepared_within(ranges: dict[Term, Range], held: Sequence[Term] = observed) -> Prepared:
         prepared = prepare(
             session.terms,
             [*session.assertions, *_bounds(session.terms, ranges)],
             session.options,
             session.stats,
-            objectives=[*costs, *observed],
-            freeze_objectives=request.keep_models,
+            objectives=[*costs, *held],
+            freeze_objectives=bool(held),
             keep_models=request.keep_models,
             keep_symbols=True,
         )
+        if request.keep_models and open_integers(prepared.problem):
+            # What the projection hides need only keep a solution, which lets more be bounded.
+            prepared = prepared._replace(problem=with_ranges(prepared.problem, prepared.context))
         del prepared.problem.objectives[len(costs) :]
         return prepared
 
@@ -54,11 +57,14 @@ def prepare_ranged(loaded: Loaded, costs: Sequence[Term], request: Request) -> R
     default = request.ranges.get(None)
     if prepared.problem.refuted or not open_integers(prepared.problem):
         return Ranged(prepared, bool(named))
-    culprits = _unbounded_symbols(prepared, loaded.symbols)
-    if default is None:
-        if request.to != "smt2":
-            raise InputError(_refusal(culprits))
+    if default is None and request.to == "smt2":
         return Ranged(prepared, bool(named))
+    culprits = _unbounded_symbols(prepared, loaded.symbols)
+    if suspects := [symbol for symbol in culprits if symbol.sort is INT and not observed]:
+        # A symbol with bounds of its own may have been replaced by a sum of others without.
+        culprits = _unbounded_symbols(prepared_within(named, suspects), culprits)
+    if default is None:
+        raise InputError(_refusal(culprits))
     if integers := [symbol for symbol in culprits if symbol.sort is INT]:
         prepared = prepared_within(dict.fromkeys(integers, default) | named)
     return Ranged(_boxed(prepared, default), True)

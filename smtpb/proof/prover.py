@@ -96,7 +96,10 @@ class Prover:
         problem = detector.take()
         if _is_bounded(problem):
             return problem, _STATED
-        infer_bounds(problem)
+        # The copy shares the domains. Counting on `distinct` is left for the proof to redo.
+        infer_bounds(replace(problem, clauses=list(problem.clauses), all_different=[]))
+        if not _is_bounded(problem):
+            infer_bounds(problem)
         return problem, _BOUNDED
 
     def _write(

@@ -70,6 +70,11 @@ def test_unsat_within_a_range_is_not_unsat(tmp_path):
     assert solved(unneeded).answers == ["unsat"]
 
 
+def test_the_default_range_spares_a_symbol_with_bounds(tmp_path):
+    script = OPEN.replace("0 near 3", "100 near 103").replace("15", "(- 85)")
+    assert solved(encode(tmp_path, script, "cnf", "--range", "-9:9")).answers == ["sat"]
+
+
 def test_an_optimum_within_a_range_is_not_optimal(tmp_path):
     out = encode(tmp_path, OPEN + "(maximize far)", "wcnf", "--range=0:7")
     assert solved(out).err == "smtpb: objective 1 is 5\n"
@@ -80,7 +85,7 @@ def test_an_optimum_within_a_range_is_not_optimal(tmp_path):
     [
         (DIGITS + "(assert (> z 1))", [], "line 2 column 54: unknown"),
         ("(declare-const r Real) (assert (> r 1.5))", [], "cannot export: real"),
-        (DIGITS, ["--max-clauses", "3"], "limit of 3 clauses"),
+        (DIGITS, ["--max-clauses", "3", "--passes", "none"], "limit of 3 clauses"),
         (DIGITS, ["--range", "xx=0:1"], "unknown symbol 'xx'"),
         ("(declare-const p Bool)", ["--range", "p=0:1"], "not an integer"),
         (DIGITS, ["--map", "no/such/folder"], "folder does not exist"),
@@ -144,10 +149,12 @@ def test_the_answer_to_another_file(tmp_path, ending):
     def answer_to(script):
         return ANSWERS[ending](encode(tmp_path, script, ending, "--passes", "none").read_text())
 
-    others = [DIGITS.replace("12", "20"), DIGITS.replace("9", "30"), "(declare-const p Bool)"]
-    others[2] += "(declare-const q Bool) (assert (xor p q))"
-    answers = [answer_to(script) for script in others]
-    out = encode(tmp_path, DIGITS.replace("12", "15"), ending, "--passes", "none")
+    def factors(number):
+        return DIGITS.replace("9", "40").replace("12", str(number))
+
+    either = "(declare-const p Bool) (declare-const q Bool) (assert (xor p q))"
+    answers = [answer_to(script) for script in (factors(209), factors(221), either)]
+    out = encode(tmp_path, factors(187), ending, "--passes", "none")
     for answer in answers:
         assert "another file" in failure(decode(out, answer))
 
@@ -208,8 +215,10 @@ def test_bad_maps(tmp_path):
         assert "the map" in failure(decode(out, answer))
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.map")), ids=lambda path: path.name)
-def test_stored_maps_open_for_ever(path):
+@pytest.mark.parametrize("name", ["v1.cnf", "v1.wcnf", "v1.opb", "v1.smt2"])
+def test_stored_maps_open_for_ever(name):
+    """Users hold maps like these, so the files must never be written afresh."""
+    path = STORED / f"{name}.map"
     done = run("", "decode", path, path.with_suffix(".answer"))
     assert (done.status, done.out) == (0, path.with_suffix(".model").read_text())
 

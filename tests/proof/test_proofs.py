@@ -13,7 +13,8 @@ from tests.running import run
 CONTRADICTION = "(declare-const p Bool)(assert p)(assert (not p))(check-sat)"
 UNBOUNDED = """
 (declare-const x Int) (declare-const y Int) (declare-const z Int)
-(assert (or (< x y z x) (> (+ x y) (* 2 z) (+ x y 1)))) (check-sat)
+(assert (or (> x y) (> x z))) (assert (or (> y (+ x z)) (> 0 z))) (assert (or (< x y) (< y x z)))
+(assert (distinct (< x y) (< (* 3 x) (+ (* 3 y) (ite (> z 0) (- 1) 0))))) (check-sat)
 """
 
 
