@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from smtpb.difftest.journal import write_whole
-from smtpb.difftest.records import OTHER, SMTPB, Result, Side
+from smtpb.difftest.records import OTHER, SMTPB, Result
 
 _FASTEST = 1e-3
 
@@ -23,8 +23,8 @@ def save_plots(results: Sequence[Result], other: str, timeout: float, path: str)
 
 def figure(results: Sequence[Result], other: str, timeout: float) -> Figure:
     other = other.replace("$", r"\$")  # or matplotlib would read it as mathematics
-    ours = [_time(result, result.smtpb, SMTPB) for result in results]
-    theirs = [_time(result, result.other, OTHER) for result in results]
+    ours = [_time(result, SMTPB) for result in results]
+    theirs = [_time(result, OTHER) for result in results]
     both = Figure(figsize=(11, 5), layout="constrained")
     cactus, scatter = both.subplots(1, 2)
     for label, times in (("smtpb", ours), (other, theirs)):
@@ -37,10 +37,9 @@ def figure(results: Sequence[Result], other: str, timeout: float) -> Figure:
     return both
 
 
-def _time(result: Result, side: Side, name: str) -> float | None:
-    """None unless this side answered every check, and was not shown to be wrong."""
-    wrong = result.finding is not None and result.finding.blame == name
-    return max(side.seconds, _FASTEST) if side.answers and all(side.answers) and not wrong else None
+def _time(result: Result, name: str) -> float | None:
+    seconds = result.solved_in(name)
+    return None if seconds is None else max(seconds, _FASTEST)
 
 
 def _scatter(axes: Any, times: list[list[float]], other: str, timeout: float) -> None:

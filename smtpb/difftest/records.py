@@ -55,6 +55,12 @@ class Result:
         answers = self.smtpb.answers + self.other.answers
         return "agree" if answers and all(answers) else "no verdict"
 
+    def solved_in(self, name: str) -> float | None:
+        """None unless SMTPB or OTHER answered every check, and was not shown to be wrong."""
+        side = self.smtpb if name == SMTPB else self.other
+        wrong = self.finding is not None and self.finding.blame == name
+        return side.seconds if side.answers and all(side.answers) and not wrong else None
+
     @staticmethod
     def without_run(name: str, reason: str) -> Result:
         return Result(name, smtpb=Side(reason=reason))
