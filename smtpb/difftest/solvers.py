@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import os
 import pkgutil
 import sys
@@ -61,6 +62,7 @@ def _import_smtpb() -> None:
 
 
 def _be_smtpb(arguments: list[str]) -> None:
+    atexit._clear()  # the parent's handlers, which would remove its temporary folders
     sys.argv = ["smtpb", *arguments]
     import_module("smtpb.cli").run()
 

@@ -1,0 +1,11 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from smtpb.difftest.process import Limits
+from smtpb.difftest.solvers import run_smtpb
+
+
+def test_a_run_leaves_the_temporary_folders_of_its_parent():
+    with TemporaryDirectory() as folder:
+        assert run_smtpb(["(check-sat)"], [], Limits(60, 8192), fresh=True).output == "sat\n"
+        assert Path(folder).is_dir()
