@@ -1,0 +1,78 @@
+"""Many `check-sat-assuming` calls on one roster, against solving each case afresh.
+
+Each case grants a few wishes for a shift. A fresh solve reads the roster again, but in the same
+process, so start-up counts for neither side. The target is at most a fifth of the time.
+"""
+
+import argparse
+import gc
+import os
+import sys
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from common import output_of, print_table
+from families import generate
+
+import smtpb
+from smtpb import cli
+
+TARGET = 1 / 5
+WISHES = 6
+
+
+def in_one_session(roster, cases):
+    checks = "".join(f"(check-sat-assuming ({' '.join(case)}))\n" for case in cases)
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "roster.smt2")).write_text(roster + checks)
+        cli.main([str(path)])
+
+
+def afresh(roster, cases):
+    for case in cases:
+        print(smtpb.solve(f"{roster}(assert (and {' '.join(case)}))").status)
+        gc.collect(0)
+
+
+def measure(solve, roster, cases):
+    """The answers, and the processor and wall-clock seconds. SAT can run in a child process."""
+
+    def timed():
+        gc.disable()  # as the command line does
+        start = perf_counter()
+        solve(roster, cases)
+        print(sum(os.times()[:4]), perf_counter() - start)
+
+    *answers, processor, wall = output_of(timed).split()
+    return answers, float(processor), float(wall)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--checks", type=int, default=200, metavar="N", help="default: 200")
+    parser.add_argument("--size", type=int, default=3, metavar="N", help="five nurses each")
+    arguments = parser.parse_args()
+    problem, rng = generate("roster", arguments.size), Random(0)
+    shifts = sorted({name for row in problem.rows for name in row.weights})
+    cases = [rng.sample(shifts, WISHES) for _ in range(arguments.checks)]
+    answers, *session = measure(in_one_session, problem.text("ite"), cases)
+    expected, *fresh = measure(afresh, problem.text("ite"), cases)
+    if answers != expected or "unknown" in answers:
+        sys.exit("the two ways do not give the same answers")
+    print(
+        f"{len(cases)} checks on {len(shifts):,} Booleans and {len(problem.rows):,} rows: "
+        f"{answers.count('sat')} sat, {answers.count('unsat')} unsat.\n"
+    )
+    ratios = [ours / theirs for ours, theirs in zip(session, fresh)]
+    rows = {"`check-sat-assuming`": session, "fresh solves": fresh, "ratio": ratios}
+    print_table(
+        ["", "Processor s", "Wall-clock s"],
+        [(name, *(f"{x:.2f}" for x in figures)) for name, figures in rows.items()],
+    )
+    return 0 if ratios[0] <= TARGET else "the target of a fifth is missed"
+
+
+if __name__ == "__main__":
+    sys.exit(main())
