@@ -44,6 +44,9 @@ class Options:
     amo_encoding: str = _choice(
         "encoding of at-most-one constraints", "auto", "pairwise", "ladder", "commander", "product"
     )
+    table_encoding: str = _choice(
+        "encoding of tables", "auto", "support", "inequalities", "equations", "groups"
+    )
     passes: str = field(
         default="default",
         metadata={

@@ -70,7 +70,7 @@ def prepare(
         literals = [detector.literal(term) for term in rewritten.kept[: len(assumptions)]]
         values = [detector.value(term) for term in rewritten.kept[len(assumptions) :]]
         problem = detector.take()
-        problem.objectives = values
+        problem.objectives, problem.gates = values, detector.gates()
         if freeze_objectives:
             problem.frozen.update(abs(term) for value in values for term in value.terms)
     context = Context(options, stats, simplify, passes)

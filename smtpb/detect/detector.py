@@ -105,6 +105,11 @@ class Detector:
         problem.tables, problem.products, problem.word_links = [], [], []
         return piece
 
+    def gates(self) -> frozenset[int]:
+        """For `Problem.gates`, once no more pieces will follow."""
+        read = [abs(x) for values in self.readout.by_zero for value in values for x in value.terms]
+        return frozenset(self._circuit.gates.keys() - read)
+
     def skip_to(self, top: int) -> None:
         """Leave the variables up to `top` to the encoder."""
         self._problem.top = max(self._problem.top, top)

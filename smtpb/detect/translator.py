@@ -15,6 +15,7 @@ from smtpb.detect.circuit import Circuit
 from smtpb.detect.comparisons import Comparisons
 from smtpb.detect.facts import comparison_form
 from smtpb.detect.forms import Form, linear_form
+from smtpb.detect.lookups import Lookups
 from smtpb.detect.readout import Readout
 from smtpb.detect.sums import Sum, combine, domain_of, indicator
 from smtpb.detect.word_forms import WordForms
@@ -43,6 +44,7 @@ class Translator:
         self.word_forms = WordForms(terms)
         self.readout = Readout()
         self.literals: dict[Term, int] = {terms.true: TRUE, terms.false: FALSE}
+        self._lookups = Lookups(circuit, self.comparisons, self.literals)
         self.sums: dict[Term, Sum] = {}
         self._variables: dict[Term, int] = {}  # of the symbols that are exactly one variable
         self._bits: dict[Term, Sequence[int]] = {}
@@ -170,6 +172,8 @@ class Translator:
             yield term.kids[0]
             yield from self._operands(term.kids[1:], operands)
             total = self.arithmetic.ite(self.literals[term.kids[0]], *operands)
+            if term.kids[1].op == op.INT_CONSTANT:
+                self._lookups.offer(term, total)
         elif kind == op.TIMES:
             yield from self._operands(term.kids, operands)
             total = reduce(self.arithmetic.product, operands)

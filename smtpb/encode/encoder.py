@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -25,10 +25,14 @@ from smtpb.stats import Stats
 
 if TYPE_CHECKING:
     from smtpb.encode.bitvector import Blaster
+    from smtpb.encode.tables.stage import TableStage
+    from smtpb.encode.tables.table import Alternatives
 
 
 class Encoder:
     """Writes to `cnf`. If it is `incremental`, more pieces of the problem may follow."""
+
+    keeps_rows = False  # for a PB solver, in place of writing them as clauses
 
     def __init__(self, options: Options, stats: Stats, incremental: bool = False) -> None:
         self.cnf = Cnf(max_clauses=options.max_clauses)
@@ -39,16 +43,19 @@ class Encoder:
         self._options = options
         self._stats = stats
         self._incremental = incremental
+        self._table_stages: list[TableStage] = []
 
     def add(self, problem: Problem) -> None:
         """Encode a problem, all of whose integers are bounded."""
         cnf = self.cnf
         cnf.top = max(cnf.top, problem.top)
+        stage = None if problem.refuted else self._find_tables(problem)
+        problem = stage.rest if stage else problem
         cnf.clauses += problem.clauses
         if problem.refuted:
             return
         self.sums.plan(sum([len(row.terms) for row in problem.rows]))
-        self._add_integers(problem)
+        self._add_integers(problem, stage.binary if stage else ())
         self.rows.learn_groups(problem.rows)
         for row in problem.rows:
             before = len(cnf.clauses)
@@ -61,6 +68,8 @@ class Encoder:
             before = len(cnf.clauses)
             encode_product(product, self.integers, cnf, self.rows)
             self._account(product.origin, before, "product")
+        if stage:
+            self._add_tables(stage)
         if problem.word_links:
             self._add_words(problem)
         cnf.reserve(0, "the encoding")
@@ -72,12 +81,36 @@ class Encoder:
         self.clauses_by_origin[origin] += len(self.cnf.clauses) - before
         self.cnf.reserve(0, "the encoding")
 
-    def _add_integers(self, problem: Problem) -> None:
+    def _find_tables(self, problem: Problem) -> TableStage | None:
+        choice = self._options.table_encoding
+        if not (problem.equals or problem.tables or self.keeps_rows or choice != "auto"):
+            return None
+        from smtpb.encode.tables.stage import TableStage
+
+        self._table_stages.append(TableStage(problem, self.cnf, self._options, self.keeps_rows))
+        return self._table_stages[-1]
+
+    def _add_tables(self, stage: TableStage) -> None:
+        for table in stage.tables:
+            before = len(self.cnf.clauses)
+            name = stage.encode(table, self.integers, self.rows)
+            self._stats.counts["tables"][name] += 1
+            self._account(self._origin_of(table), before, table.kind, name)
+        for row in stage.logic_rows:
+            before = len(self.cnf.clauses)
+            self._account(row.origin, before, "logic", self.rows.encode(row))
+
+    def _origin_of(self, table: Alternatives) -> int:
+        """The clauses that a table is found in do not say which assertion they are from."""
+        return -1
+
+    def _add_integers(self, problem: Problem, binary: Iterable[int]) -> None:
         new = [variable for variable in problem.domains if variable not in self.integers]
         forced = self._options.int_encoding
         kinds = (
             choose_encodings(problem) if new and forced == "auto" else dict.fromkeys(new, forced)
         )
+        kinds.update(dict.fromkeys(binary, "binary"))
         for variable in new:
             equals = problem.equals.get(variable, {})
             at_least = problem.at_least.get(variable, {})
@@ -133,4 +166,6 @@ class Encoder:
         assignment += [0] * (self.cnf.top + 1 - len(assignment))
         for variable, integer in self.integers.items():
             assignment[variable] = integer.value(assignment)
+        for stage in self._table_stages:
+            stage.restore(assignment)
         return assignment

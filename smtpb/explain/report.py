@@ -119,10 +119,11 @@ class _Explainer:
 
     def _encode(self, prepared: Prepared, speller: Speller) -> None:
         problem, traced = prepared.problem, self._detector.clauses
-        encoder = MeteredEncoder(self._session.options, self._session.stats)
-        encoder.add(problem)
         origins = ClauseOrigins(traced, traced.origins)
-        plain = problem.clauses
+        encoder = MeteredEncoder(self._session.options, self._session.stats, origins)
+        encoder.add(problem)
+        self._recognise(speller, [Finding(*table) for table in encoder.tables])
+        plain = encoder.plain
         costs = encoder.clauses_by_origin + Counter(map(origins.of, plain))
         total = len(encoder.cnf.clauses)
         uses, sizes = encoder.uses.copy(), encoder.sizes.copy()

@@ -27,7 +27,8 @@ _OUTCOMES = {
 def screen(report: Report) -> Iterator[str]:
     given = report["input"]
     counts = {name: given[name] for name in ("assertions", "objectives", "soft_assertions")}
-    yield f"Input: {_counted(counts) or 'no assertions'}; {_counted(given['symbols']) or 'no symbols'}"
+    symbols = _counted(given["symbols"]) or "no symbols"
+    yield f"Input: {_counted(counts) or 'no assertions'}; {symbols}"
     yield from _section("Recognised", "count  kind  spelled as  lines", _recognised(report))
     yield from _section("Domains", "count  stated  after presolve  integers", _domains(report))
     yield from _presolve(report)

@@ -99,7 +99,7 @@ class Speller:
     def spelling(self, finding: Finding) -> str:
         assertions: Sequence[Term] = self._loaded.session.assertions
         if finding.origin == SHARED:
-            return "bounds or objective"
+            return "no one assertion"
         if finding.origin >= len(assertions):
             return "side condition"
         if self._loaded.is_opb:

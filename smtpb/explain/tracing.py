@@ -12,6 +12,8 @@ from typing import TypeVar
 from smtpb.detect.detector import Detector
 from smtpb.encode.encoder import Encoder
 from smtpb.encode.integers.base import Integer
+from smtpb.encode.tables.stage import TableStage
+from smtpb.encode.tables.table import Alternatives
 from smtpb.options import Options
 from smtpb.presolve.state import copied
 from smtpb.problem import Clause, Domain, Problem
@@ -74,11 +76,25 @@ class ClauseOrigins:
 class MeteredEncoder(Encoder):
     """Counts the uses and the clauses of each encoding, by what it encodes and its name."""
 
-    def __init__(self, options: Options, stats: Stats) -> None:
+    def __init__(self, options: Options, stats: Stats, origins: ClauseOrigins) -> None:
         super().__init__(options, stats)
+        self._origins = origins
+        self.tables: list[tuple[str, int]] = []  # the kind and the origin of each
+        self.plain: list[Clause] = []  # the problem's clauses that no table replaced
         self.uses: Counter[tuple[str, str]] = Counter()
         self.sizes: Counter[tuple[str, str]] = Counter()
         self.kinds_by_origin: dict[int, dict[str, None]] = {}
+
+    def _find_tables(self, problem: Problem) -> TableStage | None:
+        stage = super()._find_tables(problem)
+        self.plain = (stage.rest if stage else problem).clauses
+        return stage
+
+    def _origin_of(self, table: Alternatives) -> int:
+        origin = self._origins.of(table.source)
+        if table.kind != "logic":
+            self.tables.append((table.kind, origin))
+        return origin
 
     def _measure(self, what: str, name: str, before: int) -> None:
         self.uses[what, name] += 1

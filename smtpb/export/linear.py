@@ -121,6 +121,8 @@ class _LinearRows(RowEncoder):
 class LinearEncoder(Encoder):
     """Writes sums to `linears`, and the rest to `cnf`."""
 
+    keeps_rows = True
+
     def __init__(self, options: Options, stats: Stats) -> None:
         super().__init__(options, stats)
         self.sums = sums = LinearSums(self.cnf, options, stats)
