@@ -23,7 +23,7 @@ from smtpb.problem.postsolve import literals_read
 if TYPE_CHECKING:
     from smtpb.encode.tables.meta import Cluster
 
-_FOR_PB_SOLVERS = "inequalities"  # as measured by benchmarks/tables.py
+_FOR_PB_SOLVERS = "inequalities"  # the fewest conflicts of the three in benchmarks/tables.py
 
 
 class TableStage:
@@ -144,8 +144,9 @@ class TableStage:
                     rest.domains[x] = rest.domains[x]._replace(sparse=None)
 
     def encoding_of(self, table: Alternatives) -> str:
-        # A look-up is a clause for each entry, which no linearisation beats.
-        return "support" if table.kind == "look-up" and self._choice == "auto" else self._method
+        # For these, no linearisation was both smaller and as quick to solve as supports.
+        is_narrow = table.kind == "look-up" or (len(table.columns) == 2 and table.is_full)
+        return "support" if is_narrow and self._choice == "auto" else self._method
 
     def encode(self, table: Alternatives, integers: Mapping[int, Integer], rows: RowEncoder) -> str:
         name, cnf = self.encoding_of(table), self._cnf
