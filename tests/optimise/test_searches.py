@@ -12,7 +12,7 @@ from smtpb.limits import time_limit
 from smtpb.options import Options
 from smtpb.presolve import presolve, select_passes
 from smtpb.presolve.state import copied
-from smtpb.problem import Affine, Problem, Row
+from smtpb.problem import Affine, Domain, Problem, Row
 from smtpb.search.context import Context
 from smtpb.search.optimise import Incumbent, minimise, remote, schedule
 from smtpb.search.optimise.cores import Cores
@@ -164,6 +164,21 @@ def test_the_schedule(draw, count, turn, monkeypatch, highs):
         assert_found(best, least)
         finishers |= {name for name in own.stats.counts["search"] if "optimised by" in name}
     assert len(finishers) >= (3 if turn else 1)
+
+
+def test_long_sums_of_integers_are_left_to_the_lp(highs):
+    weights, prices, need = (31, 47, 53, 71, 97), (40, 59, 68, 88, 121), 150_001
+    cheapest = [0]
+    for amount in range(1, need + 1):
+        cheapest.append(min([p + cheapest[max(0, amount - w)] for w, p in zip(weights, prices)]))
+    problem = Problem()
+    counts = tuple(problem.new_integer(Domain(0, need // weight + 1)) for weight in weights)
+    problem.rows.append(Row(weights, counts, need, None))
+    problem.objectives = [Affine(prices, counts)]
+    best, own = incumbent(problem, cheapest[need]), context()
+    schedule.minimise_bounded(copied(problem), best, own)
+    assert_found(best, cheapest[need])
+    assert next(iter(own.stats.seconds)) == "lp relax"
 
 
 def test_the_search_ends_once_nothing_fits_the_clause_limit(monkeypatch):

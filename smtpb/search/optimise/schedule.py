@@ -12,7 +12,7 @@ from functools import cached_property, partial
 from itertools import count
 
 from smtpb.errors import Undecided
-from smtpb.problem import Problem
+from smtpb.problem import TRUE, Problem
 from smtpb.search.bounded import Attempt
 from smtpb.search.context import Context
 from smtpb.search.lp_search import with_bounds
@@ -32,6 +32,8 @@ _GOOD_SHARE = 10  # a turn is repeated if so many more like it would finish the 
 _NEGLECT = 4  # by which the LP's turns are shorter while its bound is behind
 _MANY_WEIGHTS = 200  # such a sum is costly to encode and yields cores slowly, so the LP goes first
 _MOST_LP_ENTRIES = 1_000_000
+_WORK_PER_VALUE = 30  # of an integer in a long row, to encode it
+_LONGEST_DELAY = 4_000_000
 
 Turn = tuple[str, Callable[[int], None], int]
 
@@ -84,7 +86,9 @@ class _Searches:
         problem, best = self._problem, self._best
         suits_lp = CAN_FORK and "lp" in self._context.passes and _is_mostly_linear(problem)
         sums = [problem.objectives[0].weights, *(row.weights for row in problem.rows)]
-        if not (suits_lp and any(len(set(weights)) > _MANY_WEIGHTS for weights in sums)):
+        many_weights = any(len(set(weights)) > _MANY_WEIGHTS for weights in sums)
+        delay = min(_work_to_encode_integers(problem), _LONGEST_DELAY)
+        if not (suits_lp and (many_weights or delay > _TURN)):
             yield from self._cores(_OPENING)
         if suits_lp:
             yield from self._lp_opening()
@@ -94,6 +98,8 @@ class _Searches:
             leads = linear is not None and self._leads(linear)
             if linear and linear.complete:
                 yield from self._lp_round(linear, turn if leads else turn // _NEGLECT)
+                if turn < delay:
+                    continue
             yield from self._cores(turn)
             if leads or round_ % 3 == 2:
                 yield "question", self._ask_for_least, turn
@@ -223,6 +229,16 @@ class _Searches:
             return Attempt(self._context.presolve(problem), self._context)
         except Undecided as undecided:
             return undecided.with_traceback(None)  # which would keep the clauses alive
+
+
+def _work_to_encode_integers(problem: Problem) -> int:
+    """Roughly, for the facts that add up more than two of them."""
+    values = 0
+    if domains := problem.domains:
+        for row in problem.rows:
+            sizes = [domains[term].size or 0 for term in row.terms if term in domains]
+            values += sum(sizes) if len(sizes) > 2 and row.guard == TRUE else 0
+    return _WORK_PER_VALUE * values
 
 
 def _is_mostly_linear(problem: Problem) -> bool:
