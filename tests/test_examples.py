@@ -14,6 +14,7 @@ OUTPUTS = {
     ),
     "from_z3py.py": "sat {'ann': True, 'bo': False, 'cy': True, 'hours': 12}\n",
     "knapsack_api.py": "sat {'tent': True, 'stove': False, 'camera': True}\nunsat\n",
+    "optimise.py": "True 13 ['tent', 'stove']\n{'hour': 14} [2, 14]\n",
     "pysmt_plugin.py": "True 5 2\nFalse\nTrue\nFalse ['busy days', 'busy nights']\n",
     "pysmt_process.py": "False\nTrue 171\n",
 }
