@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import highspy
 import numpy as np
 
 from smtpb.lp.branching import Tree
 from smtpb.lp.cuts import find_cuts
 from smtpb.lp.halves import match_halves
+from smtpb.lp.improving import Improver
 from smtpb.lp.program import Optimum, Program
 from smtpb.lp.relaxation import Relaxation
 from smtpb.lp.tightening import Tightening, tighten
 
 _MOST_ROUNDS = 60
 _STALLED_ROUNDS = 3
+_MANY_COLUMNS = 5000  # so that a tree would be slow
 _LEAST_PROGRESS = 0.005  # of the gap, in a round of cuts
 
 
@@ -33,7 +32,9 @@ class Driver:
         self.tightening = Tightening([], [], False)
         self.least_cost: int | None = None
         self.tree: Tree | None = None
+        self.improver: Improver | None = None
         self._optimum: Optimum | None = None
+        self._cuts_pay = False
 
     def _solve(self, work: int, afresh: bool = False) -> Optimum | None:
         result = self.program.solve(work, afresh)
@@ -63,11 +64,15 @@ class Driver:
         """Rounds of cuts, for as long as they close the gap."""
         program, stalled = self.program, 0
         limit = program.work + work
+        self._cuts_pay = False
         for _ in range(_MOST_ROUNDS):
             before = self._optimum
             if before is None or self.solution or stalled == _STALLED_ROUNDS:
                 break
-            if program.work > limit or not (cuts := find_cuts(program, before)):
+            if program.work > limit:
+                self._cuts_pay = stalled == 0
+                break
+            if not (cuts := find_cuts(program, before)):
                 break
             program.drop_idle_cuts(before.duals)
             program.add_rows(cuts)
@@ -77,6 +82,13 @@ class Driver:
                 stalled = stalled + 1 if gaps[1] >= gaps[0] * (1 - _LEAST_PROGRESS) else 0
         if self._optimum is not None:
             program.drop_idle_cuts(self._optimum.duals)
+
+    def deepen(self, work: int) -> None:
+        """More cuts if only their budget stopped them and each round is costly, else branching."""
+        if self._cuts_pay and self.tree is None and len(self.program.cost) > _MANY_COLUMNS:
+            self.cut(work)
+        else:
+            self.branch(work)
 
     def branch(self, work: int) -> None:
         self.tree = self.tree or Tree(self.program)
@@ -91,34 +103,9 @@ class Driver:
         changed = np.flatnonzero((lower != relaxation.lower) | (upper != relaxation.upper))
         return [(relaxation.variables[j], int(lower[j]), int(upper[j])) for j in changed]
 
-    def suggest(self, polls: int) -> None:
-        """Let HiGHS's own integer search look for a solution. Its refutations are ignored.
-
-        It is stopped after so many of its polls for an interrupt, which unlike seconds repeat.
-        """
-        program = self.program
+    def suggest(self, work: int) -> None:
+        """Let HiGHS's own integer search go on looking for a solution. It refutes nothing."""
         if self.tree is not None:
             self.tree.return_to_root()
-        highs = program.new_highs(program.original)
-        count = len(program.cost)
-        kinds = np.full(count, highspy.HighsVarType.kInteger, np.uint8)
-        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
-        highs.setOptionValue("objective_bound", program.cutoff + 0.5)
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        self.solution = None
-
-        def offer(event: Any) -> None:
-            point = np.array(event.data_out.mip_solution, float)
-            self.solution = program.solution_near(point) or self.solution
-
-        def poll(event: Any) -> None:
-            nonlocal polls
-            polls -= 1
-            if polls <= 0 or self.solution:
-                event.interrupt()
-
-        highs.cbMipImprovingSolution.subscribe(offer)
-        highs.cbMipInterrupt.subscribe(poll)
-        highs.run()
-        if self.solution is None and highs.getSolution().value_valid:
-            self.solution = program.solution_near(np.array(highs.getSolution().col_value, float))
+        self.improver = self.improver or Improver(self.program)
+        self.solution = self.improver.search(work)

@@ -1,11 +1,13 @@
 """HiGHS's own integer search as a source of ever better solutions. Its bounds are ignored.
 
 HiGHS cannot resume a search, so it runs in a thread that waits inside a callback between turns.
-Only one of the two threads runs at a time.
+Only one of the two threads runs at a time. Some of its phases make no callback for minutes, so all
+this happens in a process of its own, which ends if a turn takes many times its due.
 """
 
 from __future__ import annotations
 
+import signal
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
@@ -13,15 +15,49 @@ from typing import Any
 import highspy
 import numpy as np
 
+from smtpb.errors import Undecided
 from smtpb.lp.matrix import Floats
 from smtpb.lp.program import Program
+from smtpb.search.worker import Worker
 
 _ITERATIONS_PER_POLL = 40
+_SPARE_SECONDS = 1.5
+_SECONDS_PER_WORK = 3e-6
 
 
 class Improver:
-    """Once `finished`, HiGHS believes that nothing beats its last solution."""
+    """Once `finished`, it has no more to offer."""
 
+    def __init__(self, program: Program) -> None:
+        self.finished = False
+        self._program = program
+        self._search: _Search | None = None
+        self._worker = Worker(self._serve, "the integer search")
+
+    def search(self, work: int) -> list[int] | None:
+        """Go on until a solution within the cutoff is found, or the work is used up."""
+        solution: list[int] | None = None
+        if not self.finished:
+            self._worker.send((work, self._program.cutoff))
+            try:
+                solution, used, self.finished = self._worker.receive()
+            except (Undecided, MemoryError):
+                used, self.finished = work, True
+            self._program.work += used
+        if self.finished:
+            self._worker.close()
+        return solution
+
+    def _serve(self, request: tuple[int, int]) -> tuple[list[int] | None, int, bool]:
+        program, before = self._program, self._program.work
+        work, program.cutoff = request
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, _SPARE_SECONDS + work * _SECONDS_PER_WORK)
+        self._search = self._search or _Search(program)
+        return self._search.search(work), int(program.work - before), self._search.finished
+
+
+class _Search:
     def __init__(self, program: Program) -> None:
         self.finished = False
         self._program = program
@@ -33,14 +69,12 @@ class Improver:
         count = len(program.cost)
         kinds = np.full(count, highspy.HighsVarType.kInteger, np.uint8)
         highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
-        highs.setOptionValue("objective_bound", program.cutoff + 0.5)
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.cbMipImprovingSolution.subscribe(self._offer)
         highs.cbMipInterrupt.subscribe(self._poll)
         Thread(target=self._run, daemon=True).start()
 
     def search(self, work: int) -> list[int] | None:
-        """Go on until a solution within the cutoff is found, or the work is used up."""
         program = self._program
         self._limit = program.work + work
         while not self.finished and program.work < self._limit:

@@ -70,11 +70,11 @@ class Program:
 
     def _set_rows(self, rows: list[LinearRow]) -> None:
         self.matrix = Matrix(rows, self.cost, *self._box)
-        self.work += 2 * len(rows) + len(self.matrix.columns) // 10
+        self.work += 2 * len(rows) + len(self.matrix.columns) // 5
 
     @property
     def iteration_work(self) -> int:
-        return 8 + (len(self.matrix.rows) + len(self.cost)) // 150 + len(self.matrix.columns) // 500
+        return 8 + (len(self.matrix.rows) + len(self.cost)) // 100 + len(self.matrix.columns) // 400
 
     def solve(self, most_work: int, afresh: bool = False) -> Optimum | bool:
         """The optimum; False if it is proved that no wanted solution is left; else True.

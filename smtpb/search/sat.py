@@ -16,17 +16,23 @@ from smtpb.search.worker import CAN_FORK, Worker
 
 _MOST_LOCAL_CLAUSES = 5000
 _LOCAL_CONFLICTS = 1000
+_WORK_PER_CONFLICT = 10
+_PROPAGATIONS_PER_WORK = 4
 
-# The status, then 0 or 1 for each variable, then the failed assumptions.
-_Reply = tuple[bool | None, bytes, list[int]]
+# The status, 0 or 1 for each variable, the failed assumptions, and the work so far.
+_Reply = tuple[bool | None, bytes, list[int], int]
 
 
 class Sat:
-    """`kissat` solves once and takes no assumptions; `cadical` is incremental."""
+    """`kissat` solves once and takes no assumptions; `cadical` is incremental.
+
+    `work` is what CaDiCaL has spent so far, in about microseconds but going by its counters.
+    """
 
     def __init__(self, cnf: Cnf, name: str = "cadical", seed: int = 0) -> None:
         self.model = b""
         self.core: list[int] = []
+        self.work = 0
         self._cnf = cnf
         self._backend = _Backend(name, seed)
         self._sent = 0
@@ -59,7 +65,7 @@ class Sat:
         return self._accept(self._worker.receive())
 
     def _accept(self, reply: _Reply) -> bool | None:
-        status, self.model, self.core = reply
+        status, self.model, self.core, self.work = reply
         return status
 
     def close(self) -> None:
@@ -104,9 +110,16 @@ class _Backend:
             raise
         if status:
             model = solver.get_model() or ()
-            return True, bytes([0, *[literal > 0 for literal in model]]), []
+            return True, bytes([0, *[literal > 0 for literal in model]]), [], self._work()
         core = solver.get_core() if status is False and assumptions else None
-        return status, b"", core or []
+        return status, b"", core or [], self._work()
+
+    def _work(self) -> int:
+        if self._is_kissat:
+            return 0
+        counts: dict[str, int] = self._solver.accum_stats()
+        searching = counts["conflicts"] * _WORK_PER_CONFLICT
+        return searching + counts["propagations"] // _PROPAGATIONS_PER_WORK
 
     def _load(self) -> Any:
         # Kissat aborts the process if it is used twice, so it is built anew from all clauses.

@@ -7,7 +7,8 @@ counts. So the same input always takes the same path.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -20,62 +21,108 @@ from smtpb.search.worker import CAN_FORK
 if TYPE_CHECKING:
     from smtpb.search.lp_search import LinearSearch
 
-_FIRST_SAT = 250_000
+_FIRST_SAT = 150_000
 _COUNTING_LP = 300_000
-_OPENING = (("relax", 4_000_000), ("match", 0), ("cut", 800_000), ("branch", 300_000))
-_TURN = 1_000_000
-_GROWTH = 3
-_POLLS = 40
+_OPENING = (("relax", 4_000_000), ("match", 0), ("cut", 600_000), ("deepen", 300_000))
+_LONG_SAT = 3_000_000
+_TURN = 600_000
+_KISSAT_FROM = 2_000_000
+_GROWTH = 2
 _PROMISING = 0.02  # the share of the tree that is closed
 
 _COSTLY_ROW = 100_000  # clauses; such a row can cost more to encode than the LP does to solve
+_SMALL_LP = 20_000
 _MOST_LP_ENTRIES = 1_000_000
+_MOST_RIVALS = 3  # rows about as long as the goal, itself included
 
 
 def decide_bounded(problem: Problem, assumptions: Sequence[int], context: Context) -> Verdict:
-    if assumptions or not (CAN_FORK and "lp" in context.passes and _is_mostly_linear(problem)):
-        return Attempt(problem, context).finish(assumptions)
-    goal = _goal(problem)
-    first = None
-    if goal is None or _encoding_size(problem.rows[goal]) < _COSTLY_ROW:
-        first = Attempt(problem, context)
-        if verdict := first.work(_FIRST_SAT):
-            return verdict
-
-    from smtpb.search.lp_search import LinearSearch
-
-    with closing(LinearSearch(problem, *_cost_and_cutoff(problem, goal), goal)) as linear:
-        turns = _Turns(problem, linear, context)
-        if _is_integer_program(problem, goal):
-            return turns.alternate()
-        verdict = turns.step("relax", _COUNTING_LP)
-    return verdict or (first or Attempt(problem, context)).finish()
+    with ExitStack() as stack:
+        turns = _Turns(problem, context, stack)
+        if assumptions or not (CAN_FORK and "lp" in context.passes and _is_mostly_linear(problem)):
+            return turns.plain.finish(assumptions)
+        return turns.with_lp()
 
 
 class _Turns:
-    def __init__(self, problem: Problem, linear: LinearSearch, context: Context) -> None:
+    def __init__(self, problem: Problem, context: Context, stack: ExitStack) -> None:
         self._problem = problem
-        self._linear = linear
         self._context = context
+        self._stack = stack
+        self._closed = 0.0
 
-    def alternate(self) -> Verdict:
+    @cached_property
+    def plain(self) -> Attempt:
+        return self._attempt(self._problem)
+
+    def _attempt(self, problem: Problem) -> Attempt:
+        return self._stack.enter_context(closing(Attempt(problem, self._context)))
+
+    @cached_property
+    def _goal(self) -> int | None:
+        return _goal(self._problem)
+
+    @cached_property
+    def _linear(self) -> LinearSearch:
+        from smtpb.search.lp_search import LinearSearch
+
+        problem, goal = self._problem, self._goal
+        linear = LinearSearch(problem, *_cost_and_cutoff(problem, goal), goal)
+        return self._stack.enter_context(closing(linear))
+
+    def with_lp(self) -> Verdict:
+        problem, goal = self._problem, self._goal
+        cheap = goal is None or _encoding_size(problem.rows[goal]) < _COSTLY_ROW
+        if cheap and (verdict := self.plain.resume(_FIRST_SAT)):
+            return verdict
+        is_program = _is_integer_program(problem, goal)
+        if is_program and (goal is not None or _lp_entries(problem) < _SMALL_LP):
+            return self._alternate()
+        # With no cost to guide it, a large LP is good for a counting argument and little else.
+        if verdict := self.step("relax", _COUNTING_LP):
+            return verdict
+        if is_program:
+            return self.plain.resume(_LONG_SAT) or self._alternate()
+        self._linear.close()
+        return self.plain.finish()
+
+    def _alternate(self) -> Verdict:
         linear = self._linear
         for name, budget in _OPENING:
             if verdict := self.step(name, budget):
                 return verdict
-        attempt = Attempt(self._context.presolve(linear.tightened()), self._context)
-        verdict = attempt.work(2 * _FIRST_SAT)
-        scale = 1
-        while verdict is None and linear.usable:
-            # Kissat starts afresh each time, so its turns are long unless the tree is closing.
+        if verdict := self._follow_closing_tree():
+            return verdict
+        attempt, turn = self._tightened(), _TURN
+        while linear.usable:
             closing_tree = linear.closed > _PROMISING
-            verdict = (
-                self.step("suggest", _POLLS * scale)
-                or self.step("branch", _TURN * scale * (3 if closing_tree else 1) // 2)
-                or attempt.work(_TURN * scale * (1 if linear.closed > _PROMISING else 8))
-            )
-            scale *= _GROWTH
-        return verdict or attempt.finish()
+            if verdict := (
+                attempt.resume(turn * (1 if closing_tree else 3))
+                or self.step("suggest", turn // 2)
+                or self.step("deepen", turn * (3 if closing_tree else 1) // 2)
+                or self._follow_closing_tree()
+            ):
+                return verdict
+            turn *= _GROWTH
+            if turn > _KISSAT_FROM and (verdict := attempt.work(turn)):
+                return verdict
+        return attempt.finish()
+
+    def _follow_closing_tree(self) -> Verdict | None:
+        """Branch for as long as each turn closes a good share of what is left of the tree."""
+        linear, before = self._linear, 0.0
+        while linear.usable and linear.closed - max(before, self._closed) > (1 - before) / 10:
+            before = linear.closed
+            if verdict := self.step("branch", _TURN):
+                return verdict
+        self._closed = linear.closed
+        return None
+
+    def _tightened(self) -> Attempt:
+        problem = self._linear.tightened()
+        if problem == self._problem:
+            return self.plain
+        return self._attempt(self._context.presolve(problem))
 
     def step(self, name: str, budget: int) -> Verdict | None:
         linear, stats = self._linear, self._context.stats
@@ -93,6 +140,10 @@ class _Turns:
         assignment = linear.assignment()
         restore(self._problem.steps, assignment)
         return Verdict(assignment)
+
+
+def _lp_entries(problem: Problem) -> int:
+    return sum([len(row.terms) for row in problem.rows]) + sum(map(len, problem.clauses))
 
 
 def _is_mostly_linear(problem: Problem) -> bool:
@@ -125,7 +176,8 @@ def _goal(problem: Problem) -> int | None:
     typical = sum([len(row.terms) for row in rows]) / len(rows)
     length = len(rows[longest].terms)
     is_group = set(rows[longest].weights) == {1} and rows[longest].upper == 1
-    stands_out = length > typical or len(rows) < 10
+    rivals = sum([5 * len(row.terms) > 4 * length for row in rows])
+    stands_out = (length > typical and rivals <= _MOST_RIVALS) or len(rows) < 10
     return longest if stands_out and not is_group and 50 * length > len(rows) else None
 
 

@@ -60,7 +60,7 @@ def test_a_suggestion_is_a_solution_and_never_a_refutation():
         best = min(solutions)[0]
         for cutoff in (best, best - 1):
             driver = Driver(Relaxation(problem, cost), cutoff)
-            driver.suggest(100)
+            driver.suggest(WORK)
             assert not driver.refuted
             assert driver.solution is None or (cutoff, driver.solution) in solutions
             found += driver.solution is not None
