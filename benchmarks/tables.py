@@ -41,7 +41,7 @@ def match(scope: list[int], row: tuple[int, ...]) -> str:
 
 
 def tables(rng: random.Random, count: int, size: int, arity: int, rows: int, many: int) -> str:
-    """Random tables, about as many as make half of the problems unsatisfiable."""
+    """Random tables on different scopes, about as many as leave one solution on average."""
     script, every = declarations(count, size), list(product(range(size), repeat=arity))
     scopes: dict[frozenset[int], list[int]] = {}
     while len(scopes) < many:

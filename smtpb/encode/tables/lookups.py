@@ -41,6 +41,6 @@ def find_lookups(problem: Problem, tests: Tests) -> tuple[list[Alternatives], li
             elif result_domain.has(entries[key][0]):
                 rows.append((*key, entries[key][0]))
         clauses = [clause for _, clause in entries.values()]
-        tables.append(Alternatives("look-up", columns, rows, source=clauses[0], two_way=True))
+        tables.append(Alternatives("look-up", columns, rows, source=clauses[0]))
         replaced += clauses
     return tables, replaced

@@ -15,7 +15,7 @@ from smtpb.encode.rows import RowEncoder
 from smtpb.encode.tables.disjunctions import find_disjunctions
 from smtpb.encode.tables.lookups import find_lookups
 from smtpb.encode.tables.support import SupportEncoder
-from smtpb.encode.tables.table import Alternatives, tests_of
+from smtpb.encode.tables.table import Alternatives, Cells, tests_of
 from smtpb.options import Options
 from smtpb.problem import FALSE, TRUE, Assignment, Clause, Domain, Problem, Row
 from smtpb.problem.postsolve import literals_read
@@ -68,7 +68,7 @@ class TableStage:
     def _stated(self) -> Iterator[Alternatives]:
         for variables, rows, guard, _ in self._problem.tables:
             domains = [self._problem.domains[x] for x in variables]
-            possible = {}
+            possible: dict[Cells, None] = {}
             for row in rows:
                 cells = dict(zip(variables, row))
                 if tuple(map(cells.get, variables)) == row and all(map(Domain.has, domains, row)):

@@ -46,11 +46,15 @@ class SupportEncoder:
     def _switches(self, table: Alternatives) -> Sequence[int]:
         cnf = self._cnf
         switches = self._keys(table) or cnf.new_variables(len(table.rows))
+        # Where exactly one row must hold, that alone decides the switches.
+        needs_converse = table.two_way and (bool(table.escapes) or not table.is_full)
         for switch, row in zip(switches, table.rows):
             cells = [
                 self._literal(*cell) for cell in zip(table.columns, row) if cell[1] is not None
             ]
             cnf.clauses += [(-switch, cell) for cell in cells if cell != switch]
+            if needs_converse and switch not in cells:
+                cnf.add((switch, *[-cell for cell in cells]))
         cnf.add((*table.escapes, *switches))
         return switches
 
@@ -70,7 +74,7 @@ class SupportEncoder:
         for_any = by_value.pop(None, [])
         if len(for_any) > 2:
             some = cnf.new_variable()
-            cnf.add((-some, *for_any))
+            cnf.clauses += [(-some, *for_any), *[(some, -switch) for switch in for_any]]
             for_any = [some]
         for value in self._values(column, by_value):
             literal, supports = self._literal(column, value), by_value.get(value, [])

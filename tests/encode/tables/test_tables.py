@@ -5,6 +5,7 @@ from itertools import product
 from random import Random
 
 import pytest
+from pysat.formula import CNF
 from pysat.solvers import Glucose4
 
 from smtpb.encode.encoder import Encoder
@@ -232,6 +233,17 @@ def test_the_users_own_switches_are_counted(encoding):
     script += "".join(f"(assert (=> {s} {match('xy', (0, 1))}))" for s in "pq")
     script += f"(assert (=> r {match('xy', (5, 5))}))"
     assert run(script, "count", "-", f"--table-encoding={encoding}").lines == [str((3 + 1) * 4)]
+
+
+OVERLAPPING = [(0, None, 1), (None, 5, 1), (0, 5, None), (None, 0, 0), (None, 1, 5), (1, 1, 1)]
+
+
+@pytest.mark.parametrize("formula", [table("xyz", OVERLAPPING), f"(=> p {table('xyz', ROWS)})"])
+def test_switches_leave_one_solution_for_each_model(formula, tmp_path):
+    script = f"{HEAD}(assert {formula})"
+    out = outside.encode(tmp_path, script, "cnf", "--keep-models")
+    with Glucose4(bootstrap_with=CNF(from_file=str(out)).clauses) as solver:
+        assert [str(len(list(solver.enum_models())))] == run(script, "count", "-").lines
 
 
 def test_opb_has_a_row_for_each_row_of_a_table_and_no_clauses(tmp_path):
