@@ -52,7 +52,7 @@ def measure(solve, roster, cases):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--checks", type=int, default=200, metavar="N", help="default: 200")
-    parser.add_argument("--size", type=int, default=3, metavar="N", help="five nurses each")
+    parser.add_argument("--size", type=int, default=2, metavar="N", help="5 N nurses (default: 2)")
     arguments = parser.parse_args()
     problem, rng = generate("roster", arguments.size), Random(0)
     shifts = sorted({name for row in problem.rows for name in row.weights})

@@ -8,6 +8,7 @@ import argparse
 import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -38,20 +39,22 @@ def by_smtpb(path, out, limits):
 
 
 def by_z3(path, out, limits):
-    def convert():
-        # By default card2bv keeps PB constraints whole, and `dimacs` takes each for a variable.
-        circuits = z3.With(
-            "card2bv", keep_cardinality_constraints=False, **{"pb.solver": "circuit"}
-        )
-        steps = "simplify", "propagate-values", "lia2card", "simplify", circuits
-        goal = z3.Goal()
-        goal.add(z3.parse_smt2_file(str(path)))
-        [cnf] = z3.Then(*steps, "simplify", "bit-blast", "tseitin-cnf")(goal)
-        if not z3.Probe("is-propositional")(cnf):
-            sys.exit(1)
-        out.write_text("p cnf 1 2\n1 0\n-1 0\n" if cnf.inconsistent() else cnf.dimacs(False))
+    return run_forked(lambda: out.write_text(z3_dimacs(path)), limits)
 
-    return run_forked(convert, limits)
+
+def z3_dimacs(path):
+    """By PB circuits, or else with integers as bit-vectors."""
+    goal = z3.Goal()
+    goal.add(z3.parse_smt2_file(str(path)))
+    start = z3.With("simplify", blast_distinct=True), "propagate-values"
+    circuits = z3.With("card2bv", keep_cardinality_constraints=False, **{"pb.solver": "circuit"})
+    for route in (["lia2card", "simplify", circuits], ["nla2bv"]):
+        with suppress(z3.Z3Exception):
+            [cnf] = z3.Then(*start, *route, "simplify", "bit-blast", "tseitin-cnf")(goal)
+            # `dimacs` would write any other atom as a free variable, and nla2bv can guess ranges.
+            if z3.Probe("is-propositional")(cnf) and cnf.prec() == z3.Z3_GOAL_PRECISE:
+                return "p cnf 1 2\n1 0\n-1 0\n" if cnf.inconsistent() else cnf.dimacs(False)
+    sys.exit("no route gives an equivalent CNF")
 
 
 def kissat(cnf, timeout):

@@ -54,7 +54,7 @@ def deep_nesting(size, rng):
 SHAPES = {
     "many rows": (many_rows, 1000),
     "one long row": (one_long_row, 2000),
-    "deep nesting": (deep_nesting, 5000),
+    "deep nesting": (deep_nesting, 10_000),
 }
 
 
