@@ -66,7 +66,7 @@ def test_a_timeout_leaves_no_process(jobs, monkeypatch):
     monkeypatch.setattr(os, "fork", lambda: children.append(fork()) or children[-1])
     result = solve(pigeons(14), Options(passes="none", timeout=2, jobs=jobs))
     assert (result.status, result.reason) == ("unknown", "timeout")
-    assert len(children) == jobs
+    assert len(children) >= jobs
     for child in children:
         with pytest.raises(ProcessLookupError):
             os.kill(child, 0)

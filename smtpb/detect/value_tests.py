@@ -119,15 +119,15 @@ class ValueTests:
                 if not branch.weights:
                     constants[branch.constant].append(path)
                 elif not inner or inner in self._flattened or self._is_worn(inner):
-                    others[(*branch.weights.items(), branch.constant)].append(path)
+                    others[tuple(branch.weights.items()), branch.constant].append(path)
                 elif inner in paths:
                     paths[inner].append(path)
                 else:
                     paths[inner] = [path]
                     heappush(parents_first, -inner)
         leaves = [
-            (Sum(dict([summand]), constant), circuit.disjunction(ways))
-            for (summand, constant), ways in others.items()
+            (Sum(dict(summands), constant), circuit.disjunction(ways))
+            for (summands, constant), ways in others.items()
         ]
         self._flattened[root] = _Leaves(constants, leaves)
         return self._flattened[root]

@@ -64,7 +64,7 @@ def _deepest(separator: _Separator, program: Program, optimum: Optimum) -> list[
     cuts = []
     room = max(2000, len(program.original.columns) // 2)
     for _, direction, weights, least in scored:
-        length = np.count_nonzero(weights)
+        length = int(np.count_nonzero(weights))
         if length <= room and all(direction @ other < _MOST_PARALLEL for other in directions):
             room -= length
             directions.append(direction)
@@ -164,7 +164,7 @@ class _Separator:
         row_part = _rounding(-multipliers * self._row_signs * self._has_slack, divisor, rest)
         row_part = matrix.fitted(row_part * self._row_signs)
         from_rows = matrix.weighted_rows(row_part)
-        self._program.work += np.count_nonzero(from_rows) + np.count_nonzero(row_part)
+        self._program.work += int(np.count_nonzero(from_rows) + np.count_nonzero(row_part))
         least = rest + int((row_part * self._sides).sum() - (from_rows * self._origin).sum())
         return self._small((column_part + from_rows * signs) * (self._spans > 0), least)
 

@@ -21,7 +21,7 @@ from smtpb.lp.program import Program
 from smtpb.search.worker import Worker
 
 _ITERATIONS_PER_POLL = 40
-_SPARE_SECONDS = 1.5
+_SPARE_SECONDS = 1.0
 _SECONDS_PER_WORK = 3e-6
 
 

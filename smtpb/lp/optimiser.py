@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from smtpb.lp.driver import Driver
-from smtpb.lp.improving import Improver
 from smtpb.lp.matrix import Floats
 from smtpb.lp.program import Optimum
 from smtpb.lp.relaxation import Relaxation
@@ -18,7 +17,6 @@ _WORTH_KEEPING = 0.1
 class Optimiser(Driver):
     def __init__(self, relaxation: Relaxation, cutoff: int) -> None:
         super().__init__(relaxation, cutoff)
-        self.improver: Improver | None = None
         self._plain: Optimum | None = None  # before any cut
 
     def _to_root(self) -> None:
@@ -66,11 +64,6 @@ class Optimiser(Driver):
                     return result if isinstance(result, Optimum) else None
                 ends[columns] = before
         return None
-
-    def improve(self, work: int) -> None:
-        self._to_root()
-        self.improver = self.improver or Improver(self.program)
-        self.solution = self.improver.search(work)
 
     def within(self, target: int) -> tuple[list[tuple[int, int, int]], Tightening]:
         """The bounds and rows that hold where the cost meets `target`. Nothing here is changed."""

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 _FIRST_SAT = 150_000
 _COUNTING_LP = 300_000
 _OPENING = (("relax", 4_000_000), ("match", 0), ("cut", 600_000), ("deepen", 300_000))
-_LONG_SAT = 3_000_000
+_LONG_SAT = 5_000_000
 _TURN = 600_000
-_KISSAT_FROM = 2_000_000
+_KISSAT_FROM = 1_000_000
 _GROWTH = 2
 _PROMISING = 0.02  # the share of the tree that is closed
 
@@ -93,20 +93,22 @@ class _Turns:
                 return verdict
         if verdict := self._follow_closing_tree():
             return verdict
-        attempt, turn = self._tightened(), _TURN
+        # A tight bound leaves SAT and the tree little to search, and HiGHS no easy solution.
+        tight = linear.least_cost == linear.cutoff and self._goal is not None
+        turn = _TURN
         while linear.usable:
             closing_tree = linear.closed > _PROMISING
+            suggests = not tight or turn > _TURN
             if verdict := (
-                attempt.resume(turn * (1 if closing_tree else 3))
-                or self.step("suggest", turn // 2)
+                (self.step("suggest", turn // 2) if suggests else None)
+                or self._tightened.resume(turn * (1 if closing_tree else 3))
                 or self.step("deepen", turn * (3 if closing_tree else 1) // 2)
                 or self._follow_closing_tree()
+                or (self._tightened.work(turn) if turn > _KISSAT_FROM else None)
             ):
                 return verdict
             turn *= _GROWTH
-            if turn > _KISSAT_FROM and (verdict := attempt.work(turn)):
-                return verdict
-        return attempt.finish()
+        return self._tightened.finish()
 
     def _follow_closing_tree(self) -> Verdict | None:
         """Branch for as long as each turn closes a good share of what is left of the tree."""
@@ -118,6 +120,7 @@ class _Turns:
         self._closed = linear.closed
         return None
 
+    @cached_property
     def _tightened(self) -> Attempt:
         problem = self._linear.tightened()
         if problem == self._problem:

@@ -35,7 +35,7 @@ class Worker:
         parent_in, child_out = os.pipe()
         self._requests: BinaryIO = os.fdopen(parent_out, "wb")
         self._replies: BinaryIO = os.fdopen(parent_in, "rb")
-        parent = os.getpid()
+        parent = self._parent = os.getpid()
         # No handler may run between the fork and the moment that the child is recorded.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
         try:
@@ -81,10 +81,15 @@ class Worker:
 
     def close(self) -> None:
         pid, self._pid = self._pid, 0
-        if pid:
-            with suppress(ProcessLookupError, ChildProcessError):
-                self._kill(pid, signal.SIGKILL)
-                os.waitpid(pid, 0)
+        if pid and os.getpid() == self._parent:  # a later child holds a copy of this object
+            # A time limit strikes again and again, and must not cut the burial short.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGALRM, signal.SIGINT})
+            try:
+                with suppress(ProcessLookupError, ChildProcessError):
+                    self._kill(pid, signal.SIGKILL)
+                    os.waitpid(pid, 0)
+            finally:
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         with suppress(BrokenPipeError):
             self._requests.close()
         self._replies.close()

@@ -115,7 +115,7 @@ def highs():
 
 
 @pytest.mark.parametrize(
-    "steps", ["relax branch", "relax dive cut branch", "relax improve cut branch"]
+    "steps", ["relax branch", "relax dive cut branch", "relax suggest cut branch"]
 )
 def test_the_lp_alone(steps, highs):
     for seed in range(12):

@@ -15,7 +15,7 @@ from smtpb.search.worker import Worker
 if TYPE_CHECKING:
     from smtpb.lp.optimiser import Optimiser
 
-_RESUMABLE = ("improve", "branch")
+_RESUMABLE = ("suggest", "branch")
 
 
 class Linear:

@@ -141,7 +141,7 @@ class _Searches:
         # HiGHS cannot be paused in its first steps, which take many times the plain LP's work.
         if linear.improvable and budget > self._relaxing_work:
             gap = self._gap()
-            yield self._lp("improve", budget)
+            yield self._lp("suggest", budget)
             yield "lp narrow", self._narrow, 0
             if 2 * self._gap() <= gap:
                 yield self._lp("cut", budget)
