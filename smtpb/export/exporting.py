@@ -19,7 +19,6 @@ from smtpb.export.request import Request
 from smtpb.export.smtlib import Script
 from smtpb.export.source import Source
 from smtpb.limits import time_limit
-from smtpb.objectives import goals_of
 from smtpb.options import Options
 from smtpb.problem import Affine
 from smtpb.problem.postsolve import Step
@@ -61,9 +60,7 @@ def export(source: Source, request: Request, options: Options, stats: Stats) -> 
     session, warnings = loaded.session, list(loaded.warnings)
     has_objective = bool(session.objectives or session.softs)
     to = request.to or ("wcnf" if has_objective else "cnf")
-    goals = [] if to == "cnf" else goals_of(session.terms, session.objectives, session.softs)
-    if len(goals) > 1 and session.priority in ("box", "pareto"):
-        raise Undecided(f":opt.priority {session.priority} is not supported, only lex")
+    goals = [] if to == "cnf" else session.goals()
     if has_objective and to == "cnf":
         warnings.append("DIMACS has no objective, so only the hard constraints are written")
     prepared, narrowed = prepare_ranged(loaded, [goal.cost for goal in goals], request)
