@@ -11,7 +11,7 @@ from smtpb.search.context import Context, Verdict
 from smtpb.search.sat import Sat
 
 _FEWEST_CONFLICTS = 150
-_CADICAL_TURN = 1_500_000
+_CADICAL_TURN = 2_000_000
 _MOST_CLAUSES_FOR_TWO_SOLVERS = 500_000
 
 

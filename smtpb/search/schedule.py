@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from smtpb.search.lp_search import LinearSearch
 
 _FIRST_SAT = 150_000
+_WORK_PER_ENTRY = 15
 _COUNTING_LP = 300_000
 _OPENING = (("relax", 4_000_000), ("match", 0), ("cut", 600_000), ("deepen", 300_000))
 _LONG_SAT = 5_000_000
@@ -31,7 +32,6 @@ _GROWTH = 2
 _PROMISING = 0.02  # the share of the tree that is closed
 
 _COSTLY_ROW = 100_000  # clauses; such a row can cost more to encode than the LP does to solve
-_SMALL_LP = 20_000
 _MOST_LP_ENTRIES = 1_000_000
 _MOST_RIVALS = 3  # rows about as long as the goal, itself included
 
@@ -72,17 +72,19 @@ class _Turns:
 
     def with_lp(self) -> Verdict:
         problem, goal = self._problem, self._goal
-        cheap = goal is None or _encoding_size(problem.rows[goal]) < _COSTLY_ROW
-        if cheap and (verdict := self.plain.resume(_FIRST_SAT)):
-            return verdict
-        is_program = _is_integer_program(problem, goal)
-        if is_program and (goal is not None or _lp_entries(problem) < _SMALL_LP):
-            return self._alternate()
-        # With no cost to guide it, a large LP is good for a counting argument and little else.
-        if verdict := self.step("relax", _COUNTING_LP):
+        is_program, entries = _is_integer_program(problem, goal), _lp_entries(problem)
+        if is_program and goal is not None:
+            cheap = _encoding_size(problem.rows[goal]) < _COSTLY_ROW
+            return (self.plain.resume(_FIRST_SAT) if cheap else None) or self._alternate()
+        # With no cost to guide it, the LP is good for a counting argument and, unless it is small,
+        # for little else. SAT first gets about what the LP will take.
+        if verdict := (
+            self.plain.resume(_FIRST_SAT + _WORK_PER_ENTRY * entries)
+            or self.step("relax", _COUNTING_LP)
+        ):
             return verdict
         if is_program:
-            return self.plain.resume(_LONG_SAT) or self._alternate()
+            return self.plain.resume(min(_LONG_SAT, entries**2 // 100)) or self._alternate()
         self._linear.close()
         return self.plain.finish()
 
