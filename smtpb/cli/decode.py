@@ -46,7 +46,7 @@ def main(argv: Sequence[str]) -> int:
 def _print_smtlib(decoded: Decoded) -> None:
     print(decoded.status)
     if decoded.status == "sat":
-        print(model_text(decoded.values.items()))
+        print(model_text(decoded.values, decoded.model))
     for number, (value, _, _) in enumerate(decoded.objectives, 1):
         text = value_text(value, INT if isinstance(value, int) else REAL)  # type: ignore[arg-type]
         claim = ", optimal by the solver's word" if decoded.optimal else ""

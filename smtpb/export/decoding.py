@@ -25,6 +25,7 @@ class Decoded(NamedTuple):
     objectives: tuple[Standing, ...] = ()
     optimal: bool = False  # on the solver's word
     reason: str = ""  # for unknown
+    model: Model | None = None
 
 
 def decode_answer(way: ModelMap, text: str) -> Decoded:
@@ -45,23 +46,24 @@ def decode_answer(way: ModelMap, text: str) -> Decoded:
     optimal = reply.status == "optimum" and way.cost is not None
     if optimal and way.cost and reply.cost not in (None, cost := way.cost.value(assignment)):
         raise foreign(f"its values cost {format_integer(cost)}, which is not what it announces")
-    evaluator = _checked(way, assignment)
+    model, evaluator = _checked(way, assignment)
     values = {symbol: evaluator.value(symbol) for symbol in way.loaded.symbols}
     optimal &= not way.narrowed
-    return Decoded("sat", values, _objectives(way, evaluator, optimal), optimal)
+    return Decoded("sat", values, _objectives(way, evaluator, optimal), optimal, model=model)
 
 
-def _checked(way: ModelMap, assignment: Assignment) -> Evaluator:
+def _checked(way: ModelMap, assignment: Assignment) -> tuple[Model, Evaluator]:
     session = way.loaded.session
     try:
-        evaluator = Evaluator(_model(way, assignment))
+        model = _model(way, assignment)
+        evaluator = Evaluator(model)
         for assertion, mark in zip(session.assertions, session.marks):
             if not evaluator.value(assertion):
                 line = way.loaded.line_of(mark)
                 raise foreign(f"it breaks the constraint on line {line} of the original")
     except Undecided as reason:
         raise InputError(f"cannot check the model: {reason}") from None
-    return evaluator
+    return model, evaluator
 
 
 def _model(way: ModelMap, assignment: Assignment) -> Model:

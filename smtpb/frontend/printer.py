@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pysmt.typing import BOOL, INT, REAL
 
-from smtpb.answers import Mapping, Value
+from smtpb.answers import Mapping, Model, Value
 from smtpb.frontend.names import printable, quote
 from smtpb.frontend.numerals import format_integer
 from smtpb.frontend.sorts import sort_text
@@ -29,10 +29,14 @@ def value_text(value: Value, sort: Sort) -> str:
     return _Values().text(value, sort)
 
 
-def model_text(values: Iterable[tuple[Term, Value]]) -> str:
-    """The reply to `get-model`, for these symbols."""
+def model_text(values: dict[Term, Value], model: Model | None) -> str:
+    """The reply to `get-model`, for these symbols and for the model's divisions by zero."""
     printer = _Values()
-    definitions = [printer.definition(symbol, value) for symbol, value in values]
+    definitions = [printer.definition(symbol, value) for symbol, value in values.items()]
+    for name, table in (("div0", model.div_by_zero), ("mod0", model.mod_by_zero)) if model else ():
+        if table and all(symbol.payload[0] != name for symbol in values):
+            entries = tuple(((n, 0), value) for n, value in sorted(table.items()) if value)
+            definitions.append(printer.function(name, (INT, INT), INT, Mapping(0, entries)))
     elements = [f"  (declare-fun {name} () {sort})" for name, sort in printer.elements.items()]
     return "\n".join(["(", *elements, *definitions, ")"])
 
@@ -69,7 +73,9 @@ class _Values:
             body = self.text(value, sort)
             return f"  (define-fun {quote(name)} () {sort_text(sort)}\n    {body})"
         assert isinstance(value, Mapping)
-        domain, result = sort.param_types, sort.return_type
+        return self.function(name, sort.param_types, sort.return_type, value)
+
+    def function(self, name: str, domain: Sequence[Sort], result: Sort, value: Mapping) -> str:
         parameters = " ".join(f"(x!{n} {sort_text(each)})" for n, each in enumerate(domain))
         lines = [f"  (define-fun {quote(name)} ({parameters}) {sort_text(result)}"]
         for arguments, held in value.entries:

@@ -56,8 +56,9 @@ class Queries:
 
     def model(self) -> str:
         self._require_model()
-        value = self.session.value
-        return model_text((each, value(each)) for each in self.parser.symbols.declared.values())
+        session = self.session
+        values = {each: session.value(each) for each in self.parser.symbols.declared.values()}
+        return model_text(values, session.outcome.model if session.outcome else None)
 
     def objectives(self) -> str:
         goals, outcome = self.session.goals(), self.session.outcome

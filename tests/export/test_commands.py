@@ -250,3 +250,8 @@ def test_a_pysmt_formula(tmp_path):
     way_back = smtpb.encode_to(formula, tmp_path / "a.cnf")
     model = smtpb.decode(way_back, sat_answer((tmp_path / "a.cnf").read_text())).model
     assert (model["t!1"], model["w"], model["f"][model["hall"]], model[name]) == (-8, 9, 2, True)
+
+
+def test_a_decoded_model_says_what_division_by_zero_gives(tmp_path):
+    script = "(declare-const x Int) (assert (= x 2)) (assert (= (div x 0) 5))"
+    assert "(= x!0 2) (= x!1 0)) 5" in solved(encode(tmp_path, script, "cnf")).out
