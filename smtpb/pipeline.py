@@ -60,7 +60,8 @@ class Engine:
         from smtpb.optimum import Optimisation
 
         start, facts = monotonic(), [*assertions, *assumptions]
-        search = Optimisation(self._terms, facts, goals, self._options, self._stats, progress)
+        options = self._options_within(timeout)
+        search = Optimisation(self._terms, facts, goals, options, self._stats, progress)
         outcome = search.run(timeout)
         if outcome.status != "unsat" or not assumptions:
             return outcome
@@ -74,7 +75,7 @@ class Engine:
         try:
             with time_limit(timeout):
                 outcome = self._reuse(assertions, assumptions) or self._solve(
-                    assertions, assumptions
+                    assertions, assumptions, self._options_within(timeout)
                 )
                 if outcome.model is not None:
                     check_model(outcome.model, [*assertions, *assumptions], self._stats)
@@ -91,10 +92,16 @@ class Engine:
         self.close()  # it may have been stopped halfway
         return Outcome("unknown", reason=reason)
 
-    def _solve(self, assertions: Sequence[Term], assumptions: Sequence[Term]) -> Outcome:
-        prepared = prepare(
-            self._terms, assertions, self._options, self._stats, assumptions=assumptions
-        )
+    def _options_within(self, timeout: float | None) -> Options:
+        """A search that may never end goes on under a time limit, also if a script has set it."""
+        if timeout is None or self._options.timeout is not None:
+            return self._options
+        return replace(self._options, timeout=max(timeout, 0.001))
+
+    def _solve(
+        self, assertions: Sequence[Term], assumptions: Sequence[Term], options: Options
+    ) -> Outcome:
+        prepared = prepare(self._terms, assertions, options, self._stats, assumptions=assumptions)
         search = decide
         if self._options.jobs > 1 and CAN_FORK and not prepared.problem.refuted:
             from smtpb.search.portfolio import decide_in_parallel as search

@@ -127,3 +127,25 @@ def test_names_cannot_break_out_of_a_line_or_a_string():
 def test_long_numerals_are_printed():
     digits = "9" * 6_000
     assert run(f"(check-sat)(eval (+ {digits} 1))").lines == ["sat", "1" + "0" * 6_000]
+
+
+def test_a_model_says_what_division_by_zero_gives():
+    facts = "(assert (= y 0 (+ x 3) (- (div x y) 5) (+ (mod x y) 7) (div 4 y)))"
+    script = "(declare-const x Int)(declare-const y Int)" + facts + "(check-sat)(get-model)"
+    definitions = "\n".join(run(script).lines[2:-1])
+    solver = z3.Solver()
+    renamed = facts.replace("(div ", "(div0 ").replace("(mod ", "(mod0 ")
+    solver.from_string((definitions + renamed).replace("div0", "quotient").replace("mod0", "rest"))
+    assert z3.is_true(z3.simplify(solver.assertions()[0]))
+    assert (
+        "div0" not in run("(declare-const x Int)(assert (= (div x 2) 1))(check-sat)", "--model").out
+    )
+
+
+@pytest.mark.parametrize("objective", ["", "(minimize x)"])
+def test_a_scripts_timeout_lets_the_search_for_integers_use_it(monkeypatch, objective):
+    monkeypatch.setattr("smtpb.search.widening._ROUNDS_WITHOUT_LIMIT", 0)
+    script = f"""(declare-const x Int)(declare-const y Int)
+        (assert (and (> x 1) (> y x) (= (* x x x) (+ (* y y) 2)))){objective}(check-sat)"""
+    assert run(script).answers == ["unknown"]
+    assert run("(set-option :timeout 60000)" + script).answers == ["sat"]
