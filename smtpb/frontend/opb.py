@@ -79,6 +79,8 @@ class _Reader:
                 f"the header announces {header[2]} constraints but the file has "
                 f"{self.constraints}: is it cut short?"
             )
+        elif not (self.constraints or goal):
+            problem.warnings.append("the file has no constraints and no objective")
         problem.variables = self._variables(parse_integer(header[1]) if header else 0)
         return problem
 

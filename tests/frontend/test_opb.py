@@ -126,3 +126,9 @@ def test_errors(text, message):
     with pytest.raises(InputError) as caught:
         read_opb(text, Terms())
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize("text", ["", "\n", "* only a comment\n"])
+def test_a_file_without_statements_gets_a_warning(text):
+    assert "no constraints" in read_opb(text, Terms()).warnings[0]
+    assert not read_opb(text + "min: +1 x1 ;", Terms()).warnings
