@@ -26,7 +26,7 @@ def choose_encodings(problem: Problem) -> dict[int, str]:
         in_rows.update(integers)
         if len(row.terms) > 2 or row.lower != row.upper:
             ordered.update(integers)
-        if len(integers) > 2:
+        if len(integers) > 2 and not _is_small_triple([sizes[x] for x in integers]):
             wide.update(x for x in integers if sizes[x] > _LARGEST_IN_LONG_SUM)
         elif len(integers) == 2:
             partners.append(integers)
@@ -40,6 +40,12 @@ def choose_encodings(problem: Problem) -> dict[int, str]:
             wide.add(variable)
     _spread(wide, partners, sizes)
     return {x: "binary" if x in wide else "order" if x in ordered else "onehot" for x in domains}
+
+
+def _is_small_triple(sizes: list[int]) -> bool:
+    """In `x - y = z` the two smaller ranges decide the cost, and the third only has to be near."""
+    sizes.sort()
+    return len(sizes) == 3 and sizes[1] <= _LARGEST_IN_LONG_SUM and sizes[2] <= sizes[0] + sizes[1]
 
 
 def _spread(wide: set[int], partners: list[list[int]], sizes: dict[int, int]) -> None:
