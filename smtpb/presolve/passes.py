@@ -21,8 +21,9 @@ PASSES = (
     "split",
     "dominate",
     "lp",  # run by the search, once a short SAT attempt has failed
+    "symmetry",  # likewise
 )
-SATISFIABILITY_ONLY = frozenset({"dominate"})  # the others keep all models
+SATISFIABILITY_ONLY = frozenset({"dominate", "symmetry"})  # the others keep all models
 _PRESETS = {
     "default": frozenset(PASSES) - {"resolve", "split"},
     "all": frozenset(PASSES),

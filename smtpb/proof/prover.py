@@ -113,8 +113,9 @@ class Prover:
         refuted = refute(clauses, conflicts, paths[1])
         if refuted is None:
             raise Undecided(
-                f"the answer came from arithmetic that DRAT does not cover, and SAT found no "
-                f"proof in {conflicts} conflicts; with a time limit it searches until then"
+                f"the answer came from arithmetic or symmetry, which DRAT does not cover here, "
+                f"and SAT found no proof in {conflicts} conflicts; "
+                f"with a time limit it searches until then"
             )
         if not refuted:
             raise SelfCheckError("internal error: the answer was unsat, but its CNF is satisfiable")
@@ -126,7 +127,8 @@ class Prover:
 
     def _decided_by_arithmetic(self) -> int:
         counts = self._stats.counts["search"]
-        return sum(count for name, count in counts.items() if "by lp" in name or "arith" in name)
+        means = ("by lp", "arith", "symmetry")
+        return sum(count for name, count in counts.items() if any(x in name for x in means))
 
 
 def _is_bounded(problem: Problem) -> bool:

@@ -31,6 +31,11 @@ class Attempt:
             self.encoder = Encoder(context.options, context.stats)
             self.encoder.add(problem)
 
+    @property
+    def spent(self) -> int:
+        """The work of the search that `resume` goes on with."""
+        return self._paused.work if self._paused else 0
+
     def search(
         self, assumptions: Sequence[int] = (), conflicts: int | None = None
     ) -> Verdict | None:
@@ -65,7 +70,7 @@ class Attempt:
         verdict = None
         small = len(self.encoder.cnf.clauses) <= _MOST_CLAUSES_FOR_TWO_SOLVERS
         two_solvers = small and self._context.options.sat_solver == "auto"
-        due = _CADICAL_TURN - (self._paused.work if self._paused else 0)
+        due = _CADICAL_TURN - self.spent
         if two_solvers and due > 0 and not (assumptions or self.problem.words):
             verdict = self.resume(due)
         self.close()

@@ -16,6 +16,7 @@ from smtpb.problem import TRUE, Affine, Problem, Row
 from smtpb.problem.postsolve import restore
 from smtpb.search.bounded import Attempt
 from smtpb.search.context import Context, Verdict
+from smtpb.search.symmetric import Symmetric
 from smtpb.search.worker import CAN_FORK
 
 if TYPE_CHECKING:
@@ -39,8 +40,10 @@ _MOST_RIVALS = 3  # rows about as long as the goal, itself included
 def decide_bounded(problem: Problem, assumptions: Sequence[int], context: Context) -> Verdict:
     with ExitStack() as stack:
         turns = _Turns(problem, context, stack)
-        if assumptions or not (CAN_FORK and "lp" in context.passes and _is_mostly_linear(problem)):
+        if assumptions:
             return turns.plain.finish(assumptions)
+        if not (CAN_FORK and "lp" in context.passes and _is_mostly_linear(problem)):
+            return turns.symmetric.finish_beside(turns.plain)
         return turns.with_lp()
 
 
@@ -50,6 +53,7 @@ class _Turns:
         self._context = context
         self._stack = stack
         self._closed = 0.0
+        self.symmetric = Symmetric(problem, context, stack)
 
     @cached_property
     def plain(self) -> Attempt:
@@ -84,9 +88,13 @@ class _Turns:
         ):
             return verdict
         if is_program:
-            return self.plain.resume(min(_LONG_SAT, entries**2 // 100)) or self._alternate()
+            return (
+                self.symmetric.first_turn(self.plain)
+                or self.plain.resume(min(_LONG_SAT, entries**2 // 100))
+                or self._alternate()
+            )
         self._linear.close()
-        return self.plain.finish()
+        return self.symmetric.finish_beside(self.plain)
 
     def _alternate(self) -> Verdict:
         linear = self._linear
@@ -102,7 +110,8 @@ class _Turns:
             closing_tree = linear.closed > _PROMISING
             suggests = not tight or turn > _TURN
             if verdict := (
-                (self.step("suggest", turn // 2) if suggests else None)
+                self.symmetric.turn(2 * turn)
+                or (self.step("suggest", turn // 2) if suggests else None)
                 or self._tightened.resume(turn * (1 if closing_tree else 3))
                 or self.step("deepen", turn * (3 if closing_tree else 1) // 2)
                 or self._follow_closing_tree()
@@ -110,7 +119,7 @@ class _Turns:
             ):
                 return verdict
             turn *= _GROWTH
-        return self._tightened.finish()
+        return self.symmetric.finish_beside(self._tightened)
 
     def _follow_closing_tree(self) -> Verdict | None:
         """Branch for as long as each turn closes a good share of what is left of the tree."""

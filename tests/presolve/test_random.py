@@ -60,7 +60,11 @@ def test_models_are_kept_and_every_pass_takes_part():
     fired = Counter()
     for seed in range(700):
         fired += check_seed(seed)
-    assert set(PASSES) - set(fired) <= {"lp", "parity"}  # these need problems of their own
+    assert set(PASSES) - set(fired) <= {
+        "lp",
+        "parity",
+        "symmetry",
+    }  # these need problems of their own
 
 
 def test_open_domains():

@@ -22,6 +22,7 @@ from smtpb.search.optimise.descent import Descent
 from smtpb.search.optimise.incumbent import Incumbent
 from smtpb.search.optimise.linear import Linear
 from smtpb.search.optimise.remote import Kind, Remote
+from smtpb.search.symmetric import without_symmetry, work_before_breaking
 from smtpb.search.worker import CAN_FORK
 
 _OPENING = 200_000
@@ -40,18 +41,22 @@ Turn = tuple[str, Callable[[int], None], int]
 
 def minimise_bounded(problem: Problem, best: Incumbent, context: Context) -> None:
     """Search until `best` is settled, starting afresh whenever the problem has shrunk by much."""
+    broken = False
     while not best.settled:
         if problem.refuted:
             best.exhaust()
             return
         with ExitStack() as stack:
-            problem = _Searches(problem, best, context, stack).run()
+            searches = _Searches(problem, best, context, stack, broken)
+            problem, broken = searches.run(), searches.broken
 
 
 class _Searches:
     def __init__(
-        self, problem: Problem, best: Incumbent, context: Context, stack: ExitStack
+        self, problem: Problem, best: Incumbent, context: Context, stack: ExitStack, broken: bool
     ) -> None:
+        self.broken = broken  # whether symmetry has been
+        self._breaks_questions = False
         self._problem = problem
         self._best = best
         self._context = context
@@ -92,8 +97,12 @@ class _Searches:
             yield from self._cores(_OPENING)
         if suits_lp:
             yield from self._lp_opening()
+        symmetry_due = None if self.broken else work_before_breaking(problem, self._context)
         for round_ in count():
             turn = _TURN * _GROWTH**round_
+            if symmetry_due is not None and symmetry_due <= 2 * turn:
+                symmetry_due = None
+                yield "break symmetry", self._break_symmetry, 0
             linear = self._linear if self._linear and self._linear.usable else None
             leads = linear is not None and self._leads(linear)
             if linear and linear.complete:
@@ -185,6 +194,13 @@ class _Searches:
                 if smaller.refuted or 2 * len(smaller.objectives[0].terms) <= len(terms):
                     self._smaller = smaller
 
+    def _break_symmetry(self, _: int) -> None:
+        problem = self._problem
+        self._smaller = without_symmetry(problem, self._context)
+        self.broken = self._smaller is not None
+        # Values that stay below a variable, as colours below their count, are alike once it is set.
+        self._breaks_questions = not problem.domains.keys().isdisjoint(problem.objectives[0].terms)
+
     def _ask_for_least(self, budget: int) -> None:
         """Meeting the lower bound leaves the least freedom, so presolve and the LP do the most."""
         assert self._best.lower is not None
@@ -226,7 +242,11 @@ class _Searches:
         problem = linear.within(target) if linear and usable else capped(self._problem, target)
         problem.objectives = []
         try:
-            return Attempt(self._context.presolve(problem), self._context)
+            problem = self._context.presolve(problem)
+            if self._breaks_questions and not problem.refuted:
+                broken = without_symmetry(problem, self._context)
+                problem, self._breaks_questions = broken or problem, broken is not None
+            return Attempt(problem, self._context)
         except Undecided as undecided:
             return undecided.with_traceback(None)  # which would keep the clauses alive
 
