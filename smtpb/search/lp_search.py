@@ -6,6 +6,7 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from smtpb.errors import Undecided
 from smtpb.problem import TRUE, Affine, Assignment, Domain, Problem, Row
 from smtpb.search.worker import Worker
 
@@ -41,8 +42,7 @@ class LinearSearch:
     def step(self, name: str, budget: int) -> None:
         """Run the method `name` of `lp.driver.Driver`."""
         if self.usable:
-            self._worker.send((name, budget, self.cutoff))
-            reply = self._worker.receive()
+            reply = ask(self._worker, (name, budget, self.cutoff))
             self.usable = reply is not None
             if self.usable:
                 self.complete, self.refuted, self.values, self.least_cost, self.closed = reply
@@ -59,10 +59,11 @@ class LinearSearch:
 
     def tightened(self) -> Problem:
         """The problem plus what the LP derived: within the cutoff, the solutions are the same."""
-        if not self.usable:
+        reply = ask(self._worker, ("tightening", 0, self.cutoff)) if self.usable else None
+        if reply is None:
+            self.usable = False
             return self._problem
-        self._worker.send(("tightening", 0, self.cutoff))
-        bounds, (rows, slack_ranges, replaces_goal) = self._worker.receive()
+        bounds, (rows, slack_ranges, replaces_goal) = reply
         problem = with_bounds(self._problem, bounds)
         if replaces_goal and self._goal is not None:
             del problem.rows[self._goal]
@@ -74,6 +75,15 @@ class LinearSearch:
 
     def close(self) -> None:
         self._worker.close()
+
+
+def ask(worker: Worker, request: tuple[str, int, int]) -> Any:
+    """The LP's reply, or None if its process has died: SAT can finish without it."""
+    worker.send(request)
+    try:
+        return worker.receive()
+    except (Undecided, MemoryError):
+        return None
 
 
 def with_bounds(problem: Problem, bounds: list[tuple[int, int, int]]) -> Problem:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from smtpb.problem import TRUE, Assignment, Domain, Problem, Row
-from smtpb.search.lp_search import with_bounds
+from smtpb.search.lp_search import ask, with_bounds
 from smtpb.search.optimise.costs import capped
 from smtpb.search.optimise.incumbent import Incumbent
 from smtpb.search.worker import Worker
@@ -41,8 +41,7 @@ class Linear:
     def run(self, step: str, budget: int, best: Incumbent, cutoff: Callable[[], int]) -> None:
         """Run a method of `lp.optimiser.Optimiser`."""
         while self.usable and not best.settled:
-            self._worker.send((step, budget, cutoff()))
-            reply = self._worker.receive()
+            reply = ask(self._worker, (step, budget, cutoff()))
             self.usable = reply is not None
             if reply is None:
                 return
@@ -71,8 +70,7 @@ class Linear:
 
     def within(self, target: int) -> Problem:
         """The solutions that cost at most `target`, as a decision problem in its tightest form."""
-        self._worker.send(("within", 0, target))
-        bounds, (rows, slack_ranges, implies_target) = self._worker.receive()
+        bounds, (rows, slack_ranges, implies_target) = self._derived(target)
         problem = with_bounds(capped(self._problem, None if implies_target else target), bounds)
         slacks = [0] + [problem.new_integer(Domain(0, most)) for most in slack_ranges]
         for weights, terms, lower, upper in rows:
@@ -82,9 +80,13 @@ class Linear:
 
     def narrowed(self, cutoff: int) -> list[tuple[int, int, int]]:
         """The variables that reduced costs confine to less than their range, with their ends."""
-        self._worker.send(("within", 0, cutoff))
-        bounds: list[tuple[int, int, int]] = self._worker.receive()[0]
+        bounds: list[tuple[int, int, int]] = self._derived(cutoff)[0]
         return bounds
+
+    def _derived(self, target: int) -> Any:
+        reply = ask(self._worker, ("within", 0, target))
+        self.usable = reply is not None
+        return reply or ([], ([], [], False))
 
     def close(self) -> None:
         self._worker.close()
