@@ -6,13 +6,21 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.machinery import ExtensionFileLoader
 from time import monotonic
+from typing import Any
 
 from smtpb.errors import TimeUp
 
 _SOON = 1e-4
 # Python drops an exception that lands in a destructor, so the alarm repeats until it is heard.
 _REPEAT = 0.2
+_NO_ROOM = (
+    "failed to map",
+    "cannot map",
+    "allocate memory",
+    "Out of memory",
+)  # in a loader's words
 
 
 @contextmanager
@@ -73,3 +81,20 @@ def limit_memory(megabytes: int | None) -> None:
         _, hard = resource.getrlimit(resource.RLIMIT_AS)
         cap = min(megabytes << 20, (1 << 62) if hard == resource.RLIM_INFINITY else hard)
         resource.setrlimit(resource.RLIMIT_AS, (cap, hard))
+        _report_unmapped_libraries()
+
+
+def _report_unmapped_libraries() -> None:
+    """Native code is loaded on first use. Where it no longer fits, that is a `MemoryError` too."""
+    loader: Any = ExtensionFileLoader
+    create = loader.create_module
+
+    def create_module(self: object, spec: object) -> object:
+        try:
+            return create(self, spec)
+        except ImportError as error:
+            if any(words in str(error) for words in _NO_ROOM):
+                raise MemoryError from None
+            raise
+
+    loader.create_module = create_module

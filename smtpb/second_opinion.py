@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import pickle
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing, redirect_stdout, suppress
 from dataclasses import replace
 from importlib import import_module
 
@@ -68,7 +69,7 @@ def ask_in_child(
         core = [term.index for term in outcome.core]
         return pickle.dumps((outcome.status, model, core, outcome.reason))
 
-    import_module("z3")  # once here, not in every child
+    _load_z3()  # once here, not in every child
     with closing(Worker(serve, "Z3")) as worker:
         worker.send(None)
         status, model, core, reason = pickle.loads(worker.receive())
@@ -77,3 +78,11 @@ def ask_in_child(
         values = {by_index[index]: value for index, value in model[0].items()}
         model = Model(values, *model[1:])
     return Outcome(status, model, tuple(by_index[index] for index in core), reason)
+
+
+def _load_z3() -> None:
+    try:
+        with redirect_stdout(io.StringIO()):  # on failure it prints advice among our replies
+            import_module("z3")
+    except Exception:  # it raises a class of its own, which cannot be imported then
+        raise Undecided("Z3 could not be loaded, perhaps for lack of memory") from None

@@ -109,7 +109,10 @@ class Session:
         self.outcome = self._evaluator = None
         if self._prover is not None:
             self._prover.begin(timeout)
-        outcome = self._decide(assumptions, timeout)
+        try:
+            outcome = self._decide(assumptions, timeout)
+        except MemoryError:  # before the search had begun
+            outcome = Outcome("unknown", reason="out of memory")
         for doubt in (*self.doubts, *self.lasting_doubts):
             if doubt.status == ("sat" if outcome.standings else outcome.status):
                 outcome = Outcome("unknown", reason=doubt.reason, interrupted=outcome.interrupted)

@@ -1,0 +1,73 @@
+"""Native code that cannot be loaded, or dies, costs an answer at most."""
+
+import random
+import subprocess
+import sys
+
+import pytest
+
+import smtpb
+from smtpb.search import lp_search
+from smtpb.search.bounded import Attempt
+from smtpb.search.optimise import linear
+from tests.running import COMMAND
+
+
+def knapsack():
+    """The script, its gain, and the best gain by dynamic programming."""
+    rng = random.Random(1)
+    items = [(rng.randint(10, 40), rng.randint(10, 40)) for _ in range(14)]
+    best = [0] * 151
+    for weight, gain in items:
+        best = [
+            max(b, best[at - weight] + gain) if at >= weight else b for at, b in enumerate(best)
+        ]
+    weight, gain = (
+        "(+ " + " ".join(f"(ite b{i} {item[side]} 0)" for i, item in enumerate(items)) + ")"
+        for side in (0, 1)
+    )
+    declarations = "".join(f"(declare-const b{i} Bool)" for i in range(len(items)))
+    return f"{declarations}(assert (<= {weight} 150))", gain, best[-1]
+
+
+@pytest.fixture(params=[MemoryError, ImportError])
+def dying_lp(request, monkeypatch, tmp_path):
+    """Gives a file that exists once the LP has been asked."""
+    asked = tmp_path / "asked"
+
+    def die(*_):
+        asked.touch()
+        raise request.param
+
+    monkeypatch.setattr(lp_search._Server, "serve", die)
+    monkeypatch.setattr(linear.Linear, "_serve", die)
+    return asked
+
+
+def test_sat_decides_after_the_lp_has_died(dying_lp, monkeypatch):
+    monkeypatch.setattr(Attempt, "resume", lambda *_: None)
+    script, gain, best = knapsack()
+    assert smtpb.solve(f"{script}(assert (>= {gain} {best}))").status == "sat"
+    assert smtpb.solve(f"{script}(assert (> {gain} {best}))").status == "unsat"
+    assert dying_lp.exists()
+
+
+def test_sat_optimises_after_the_lp_has_died(dying_lp, monkeypatch):
+    monkeypatch.setattr("smtpb.search.optimise.schedule._MANY_WEIGHTS", 0)
+    script, gain, best = knapsack()
+    result = smtpb.solve(f"{script}(maximize {gain})")
+    assert result.optimal and result.objectives[0].value == best
+    assert dying_lp.exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.parametrize("megabytes", [20, 24, 28, 32, 48])
+def test_a_cap_too_low_to_load_a_solver(megabytes):
+    script, gain, best = knapsack()
+    done = subprocess.run(
+        [*COMMAND, "--check", "--memory", str(megabytes)],
+        input=f"{script}(assert (> {gain} {best}))(check-sat)",
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout in ("unsat\n", "unknown\n") and "Traceback" not in done.stderr
