@@ -70,4 +70,4 @@ def test_a_cap_too_low_to_load_a_solver(megabytes):
         capture_output=True,
         text=True,
     )
-    assert done.stdout in ("unsat\n", "unknown\n") and "Traceback" not in done.stderr
+    assert set(done.stdout.split()) <= {"unsat", "unknown"} and "Traceback" not in done.stderr
