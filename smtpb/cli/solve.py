@@ -45,7 +45,7 @@ def argument_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str], started: float | None = None) -> int:
     parser = argument_parser()
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_args(list(map(_from_z3_spelling, argv)))
     if arguments.standard_input and arguments.file != "-":
         parser.error("give either -in or a FILE")
     options, stats = options_from(parser, arguments), Stats()
@@ -60,6 +60,17 @@ def main(argv: Sequence[str], started: float | None = None) -> int:
     if arguments.stats:
         print_stats(stats)
     return status
+
+
+def _from_z3_spelling(argument: str) -> str:
+    """Tools that start `z3` pass these."""
+    flag, _, number = argument.partition(":")
+    if flag in ("-T", "-t", "-memory") and number.isascii() and number.isdigit():
+        if flag == "-memory":
+            return f"--memory={number}"
+        seconds = float(number) / (1000 if flag == "-t" else 1)
+        return f"--timeout={seconds or 'inf'}"
+    return "--stats" if argument == "-st" else argument
 
 
 def _run_script(path: str, options: Options, stats: Stats, clock: Clock, models: bool) -> int:

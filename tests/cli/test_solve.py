@@ -17,6 +17,16 @@ def test_standard_input(flags):
     assert run(TINY, *flags) == (0, "sat\n", "")
 
 
+def test_z3_spellings_of_flags():
+    assert run(TINY, "-smt2", "-in", "-T:60", "-t:0") == (0, "sat\n", "")
+    assert run(TINY, "-st").err.startswith("time: read ")
+    hard = (
+        "(declare-const x Int)(declare-const y Int)(assert (> x 0))"
+        "(assert (= (* x x) (* 2 y y)))(check-sat)"
+    )
+    assert "timeout" in run(hard, "-t:1").err
+
+
 def test_a_file_with_model_and_stats(tmp_path):
     (path := tmp_path / "a.smt2").write_text(TINY)
     result = run("", path, "--model", "--stats")
