@@ -19,7 +19,7 @@ import atheris
 with atheris.instrument_imports(include=["smtpb"]):
     from smtpb.difftest.generate.scripts import random_script
     from smtpb.errors import InputError
-    from smtpb.frontend.opb import read_opb
+    from smtpb.frontend import opb
     from smtpb.frontend.parser import Parser, Rejected
     from smtpb.frontend.source import stream_chunks
     from smtpb.options import Options
@@ -27,6 +27,7 @@ with atheris.instrument_imports(include=["smtpb"]):
 
 # Low limits, so that input which is merely large does not look like a hang.
 OPTIONS = Options(max_width=4096, max_expansion=20_000)
+opb.MAX_UNUSED_VARIABLES = 2000
 ROOT = Path(__file__).parents[2]
 OTHER_COMMANDS = """(declare-sort U 1) (define-sort A (X) (Array X (U X))) (declare-const a (A Int))
 (define-const r Real (/ 1.5 (to_real 2))) (assert (! (forall ((|x y| Int)) (< |x y| r)) :named n))
@@ -56,7 +57,7 @@ def fuzz_smtlib(data):
 
 def fuzz_opb(data):
     with suppress(InputError):
-        read_opb("".join(chunks_of(data)), Terms())
+        opb.read_opb("".join(chunks_of(data)), Terms())
 
 
 def smtlib_seeds():
