@@ -14,9 +14,9 @@ from smtpb.problem import Problem
 from smtpb.search.bounded import Attempt
 from smtpb.search.context import Context, Verdict
 
-_FIRST_SAT = 200_000
+_FIRST_SAT = 150_000
 _SAT_PER_ENTRY = 30
-_LEAST_SEARCH = 500_000
+_LEAST_SEARCH = 1_000_000
 _SEARCH_PER_ENTRY = 20
 _MOST_ENTRIES = 100_000
 _MOST_VALUES = 128

@@ -10,7 +10,7 @@ may miss a symmetry.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from smtpb.symmetry.partition import Graph, Partition
@@ -19,6 +19,7 @@ from smtpb.symmetry.structure import Structure, Swap
 Family = list[Swap]  # of the first thing with the second, the second with the third, and so on
 
 _MOST_FAILURES = 2  # among vertices that look alike from the pivot
+_DISTANCES = (2, 5)  # from 2, a literal sees what its negation is in
 _FAILURE_COST = 4  # times its work, so that a fruitless search ends sooner
 
 
@@ -39,6 +40,11 @@ def orbit(points: Iterable[int], swaps_of: dict[int, list[Swap]], known: set[int
     return known
 
 
+def _conjugate(outer: Swap, inner: Swap) -> Swap:
+    """Swapping i with j, then j with k, then i with j again swaps i with k."""
+    return {outer.get(a, a): outer.get(b, b) for a, b in inner.items()}
+
+
 class _Search:
     def __init__(self, structure: Structure, budget: int) -> None:
         self._structure = structure
@@ -46,7 +52,8 @@ class _Search:
         self._left = Partition(self._graph)
         self._right = self._left.twin()
         self._limit = self._graph.work + budget
-        # Copies of the swaps, each emptied once it moves a pivot that is held fixed.
+        # What is known of the stabiliser. These swaps only spare searches, and are never used.
+        self._free: list[Family] = []
         self._swaps_of: defaultdict[int, list[Swap]] = defaultdict(list)
 
     def run(self, pivots: Sequence[int]) -> list[Family]:
@@ -55,16 +62,34 @@ class _Search:
             if self._graph.work > self._limit:
                 break
             if len(left.cells[left.cell_of[pivot]]) > 1:
-                found = [family for star in self._stars(pivot) if (family := self._chain(star))]
+                found = [self._chain(star) for star in self._stars(pivot)]
                 families += found
-                for swap in (dict(swap) for family in found for swap in family):
-                    for point in swap:
-                        self._swaps_of[point].append(swap)
-                for swap in self._swaps_of[pivot]:
-                    swap.clear()
-                left.individualise(pivot)
-                self._right.individualise(pivot)
+                self._free += [[self._noted(swap) for swap in family] for family in found]
+                self._hold_fixed(pivot)
         return families
+
+    def _noted(self, swap: Swap) -> Swap:
+        """A copy that `orbit` follows until it is emptied."""
+        copy = dict(swap)
+        for point in copy:
+            self._swaps_of[point].append(copy)
+        return copy
+
+    def _hold_fixed(self, pivot: int) -> None:
+        """The things on either side of the pivot's become neighbours in their family."""
+        for family in self._free:
+            self._graph.work += 1 + len(family) // 8
+            for place in range(len(family) - 1):
+                if pivot in family[place] and pivot in family[place + 1]:
+                    family[place : place + 2] = [
+                        self._noted(_conjugate(*family[place : place + 2]))
+                    ]
+                    break
+        for swap in self._swaps_of.pop(pivot, ()):
+            swap.clear()
+        self._free = [rest for family in self._free if (rest := list(filter(None, family)))]
+        self._left.individualise(pivot)
+        self._right.individualise(pivot)
 
     def _stars(self, pivot: int) -> list[list[Swap]]:
         """For each family, the swaps of the pivot's thing with each of the others."""
@@ -86,9 +111,7 @@ class _Search:
                     break
             else:
                 stars.append([swap])
-            swaps.append(dict(swap))
-            for point in swap:
-                self._swaps_of[point].append(swaps[-1])
+            swaps.append(self._noted(swap))
             orbit([swap[point] for point in reached.intersection(swap)], self._swaps_of, reached)
         for swap in swaps:
             swap.clear()
@@ -107,10 +130,9 @@ class _Search:
         return sorted(ranked, key=lambda each: (each[0], abs(each[2]), each[2]))
 
     def _chain(self, star: list[Swap]) -> Family:
-        """Swapping 0 with i, then with j, then with i again swaps i with j."""
         family = star[:1]
         for outer, inner in pairwise(star):
-            swap = {outer.get(a, a): outer.get(b, b) for a, b in inner.items()}
+            swap = _conjugate(outer, inner)
             family.append(swap if self._holds(swap) else inner)
         return family
 
@@ -129,10 +151,11 @@ class _Search:
                 right.individualise(second, first)
                 if (matched := self._matched(cells)) is None:
                     return None
-                pairs = [pair for some, others in matched for pair in zip(some, others)]
-                swap = {a: b for a, b in pairs if a <= self._structure.top}
-                if self._holds(swap):
-                    return swap
+                for _ in self._aligning(matched):
+                    pairs = (pair for some, others in matched for pair in zip(some, others))
+                    swap = {a: b for a, b in pairs if a <= self._structure.top}
+                    if self._holds(swap):
+                        return swap
                 undecided = [(some[0], others[0]) for some, others in matched if len(some) > 1]
                 if not undecided:
                     return None
@@ -143,7 +166,7 @@ class _Search:
             right.undo(cells)
 
     def _matched(self, cells: int) -> list[tuple[list[int], list[int]]] | None:
-        """The vertices that have to move and where to, each list in the likeliest order."""
+        """The vertices that have to move and where to, in sets that look alike."""
         left, right, graph = self._left.cell_of, self._right.cell_of, self._graph
         if len(self._left.cells) != len(self._right.cells):
             return None
@@ -155,16 +178,21 @@ class _Search:
             groups[left[vertex], right[vertex]].append(vertex)
         if any(len(some) != len(groups.get((b, a), ())) for (a, b), some in groups.items()):
             return None
-
-        def by_fixed_neighbours(vertex: int) -> tuple[int, int, int]:
-            # A literal goes with its negation, and either may be the one that has such neighbours.
-            both = [vertex, -vertex] if vertex <= self._structure.top else [vertex]
-            near = [x for each in both for x in graph.plain[each] if x not in moving]
-            near += [x for each in both for x, _ in graph.weighted[each] if x not in moving]
-            graph.work += 3 + len(near) // 6
-            return hash(frozenset(near)), abs(vertex), vertex
-
-        for some in groups.values():
-            if len(some) > 1:
-                some.sort(key=by_fixed_neighbours)
         return [(groups[a, b], groups[b, a]) for a, b in sorted(groups)]
+
+    def _aligning(self, matched: list[tuple[list[int], list[int]]]) -> Iterator[None]:
+        """Sort the sets by their neighbours that stay in place, and then by more distant ones."""
+        graph = self._graph
+        marks = {vertex: 0 for some, _ in matched for vertex in some}
+        sets = [some for some, _ in matched if len(some) > 1]
+        if not sets:
+            yield
+            return
+        near = {x: [*graph.plain[x], *(other for other, _ in graph.weighted[x])] for x in marks}
+        for distance in range(1, _DISTANCES[-1] + 1):
+            marks = {x: hash(frozenset(map(marks.get, own, own))) for x, own in near.items()}
+            graph.work += len(near) + sum(map(len, near.values())) // 8
+            if distance in _DISTANCES:
+                for some in sets:
+                    some[:] = [x for _, _, x in sorted([(marks[x], abs(x), x) for x in some])]
+                yield

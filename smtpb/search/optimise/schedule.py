@@ -35,6 +35,7 @@ _MANY_WEIGHTS = 200  # such a sum is costly to encode and yields cores slowly, s
 _MOST_LP_ENTRIES = 1_000_000
 _WORK_PER_VALUE = 30  # of an integer in a long row, to encode it
 _LONGEST_DELAY = 4_000_000
+_SLOWED_BY_SYMMETRY = ("cores", "descent", "question", "lp branch")
 
 Turn = tuple[str, Callable[[int], None], int]
 
@@ -75,7 +76,7 @@ class _Searches:
     def run(self) -> Problem:
         """Gives back the problem to go on with, unless the search is over."""
         best, stats = self._best, self._context.stats
-        turns = self._turns()
+        turns = self._with_symmetry(self._turns())
         while not (best.settled or self._smaller):
             name, turn, budget = next(turns)
             best.publish(budget)
@@ -97,12 +98,8 @@ class _Searches:
             yield from self._cores(_OPENING)
         if suits_lp:
             yield from self._lp_opening()
-        symmetry_due = None if self.broken else work_before_breaking(problem, self._context)
         for round_ in count():
             turn = _TURN * _GROWTH**round_
-            if symmetry_due is not None and symmetry_due <= 2 * turn:
-                symmetry_due = None
-                yield "break symmetry", self._break_symmetry, 0
             linear = self._linear if self._linear and self._linear.usable else None
             leads = linear is not None and self._leads(linear)
             if linear and linear.complete:
@@ -116,6 +113,19 @@ class _Searches:
                 yield "descent", partial(self._on_clauses, Descent), turn
             if round_ % 2 and (leads or round_ > 1 or best.upper is None):
                 yield "question", self._ask_for_better, 2 * turn
+
+    def _with_symmetry(self, turns: Iterator[Turn]) -> Iterator[Turn]:
+        """Break symmetry once the searches have had about what that can cost."""
+        due = None if self.broken else work_before_breaking(self._problem, self._context)
+        for name, turn, budget in turns:
+            if name == "cores" and self._breaks_questions:  # cores would not gain from it
+                yield "question", self._ask_for_better, budget
+                yield "question", self._ask_for_least, budget
+            else:
+                yield name, turn, budget
+            if due is not None and name in _SLOWED_BY_SYMMETRY and (due := due - budget) <= 0:
+                due = None
+                yield "break symmetry", self._break_symmetry, 0
 
     def _leads(self, linear: Linear) -> bool:
         """Whether the LP's bound is as good as that from cores."""
