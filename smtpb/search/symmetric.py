@@ -15,7 +15,7 @@ from smtpb.search.bounded import Attempt
 from smtpb.search.context import Context, Verdict
 
 _FIRST_SAT = 150_000
-_SAT_PER_ENTRY = 30
+_SAT_PER_ENTRY = 60
 _LEAST_SEARCH = 1_000_000
 _SEARCH_PER_ENTRY = 20
 _MOST_ENTRIES = 100_000

@@ -20,7 +20,7 @@ Family = list[Swap]  # of the first thing with the second, the second with the t
 
 _MOST_FAILURES = 2  # among vertices that look alike from the pivot
 _DISTANCES = (2, 5)  # from 2, a literal sees what its negation is in
-_FAILURE_COST = 4  # times its work, so that a fruitless search ends sooner
+_FAILURE_COST = 8  # times its work, so that a fruitless search ends sooner
 
 
 def find_families(structure: Structure, pivots: Sequence[int], budget: int) -> list[Family]:

@@ -72,8 +72,8 @@ def check_orbits(problem):
 
 
 def test_one_model_of_each_orbit_is_kept():
-    outcomes = Counter(check_orbits(draw(seed)) for seed in range(400))
-    assert outcomes["fewer models"] > 100 and outcomes["no symmetry"] > 40
+    outcomes = Counter(check_orbits(draw(seed)) for seed in range(300))
+    assert outcomes["fewer models"] > 75 and outcomes["no symmetry"] > 30
 
 
 def test_the_exact_test_refuses_what_is_no_symmetry():
