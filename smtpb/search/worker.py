@@ -16,6 +16,7 @@ from smtpb.errors import Undecided
 
 CAN_FORK = hasattr(os, "fork")
 
+_ALL_SIGNALS = signal.valid_signals()
 _OUT_OF_MEMORY = 3
 _PR_SET_PDEATHSIG = 1
 _POLL_MILLISECONDS = 100
@@ -36,9 +37,8 @@ class Worker:
         self._requests: BinaryIO = os.fdopen(parent_out, "wb")
         self._replies: BinaryIO = os.fdopen(parent_in, "rb")
         parent = self._parent = os.getpid()
-        # No handler may run between the fork and the moment that the child is recorded.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        try:
+
+        def start() -> None:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no locks
                 self._pid = os.fork()
@@ -48,12 +48,14 @@ class Worker:
                 _child(serve, child_in, child_out, parent)
             if has_workers:
                 os.setpgid(self._pid, 0)
+
+        try:
+            _undisturbed(start)  # no handler may run before the child is recorded
         except OSError as error:
             raise Undecided(f"{name} could not be started: {error.strerror}") from None
         finally:
             os.close(child_in)
             os.close(child_out)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def fileno(self) -> int:
         return self._replies.fileno()
@@ -80,23 +82,38 @@ class Worker:
         raise Undecided(f"{self._name} died ({cause}{hint})")
 
     def close(self) -> None:
-        pid, self._pid = self._pid, 0
-        if pid and os.getpid() == self._parent:  # a later child holds a copy of this object
-            # A time limit strikes again and again, and must not cut the burial short.
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGALRM, signal.SIGINT})
-            try:
-                with suppress(ProcessLookupError, ChildProcessError):
-                    self._kill(pid, signal.SIGKILL)
-                    os.waitpid(pid, 0)
-            finally:
-                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        if self._pid and os.getpid() == self._parent:  # a later child holds a copy of this object
+            _undisturbed(self._end)  # a time limit strikes again and again
         with suppress(BrokenPipeError):
             self._requests.close()
         self._replies.close()
 
+    def _end(self) -> None:
+        pid, self._pid = self._pid, 0
+        with suppress(ProcessLookupError, ChildProcessError):
+            self._kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+
     def __del__(self) -> None:
         if self._pid:
             self.close()
+
+
+def _undisturbed(action: Callable[[], None]) -> None:
+    """Hold all signals back during `action`.
+
+    The handler of one that has just arrived can raise in either call that changes the mask. So the
+    mask is read beforehand and restored twice, or the process could stay deaf for good.
+    """
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    try:
+        try:
+            signal.pthread_sigmask(signal.SIG_BLOCK, _ALL_SIGNALS)
+            action()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _child(serve: Callable[[Any], Any], requests_fd: int, replies_fd: int, parent: int) -> None:
