@@ -54,9 +54,14 @@ def minimise_bounded(problem: Problem, best: Incumbent, context: Context) -> Non
 
 class _Searches:
     def __init__(
-        self, problem: Problem, best: Incumbent, context: Context, stack: ExitStack, broken: bool
+        self,
+        problem: Problem,
+        best: Incumbent,
+        context: Context,
+        stack: ExitStack,
+        broken: bool = False,
     ) -> None:
-        self.broken = broken  # whether symmetry has been
+        self.broken = broken  # whether its symmetry has been broken
         self._breaks_questions = False
         self._problem = problem
         self._best = best
