@@ -7,6 +7,7 @@ from collections.abc import Container, Sequence
 
 from smtpb.rewrite.builder import Builder
 from smtpb.rewrite.definitions import find_definitions
+from smtpb.rewrite.enumerations import replace_enumerations
 from smtpb.rewrite.lucky import lucky_values
 from smtpb.rewrite.result import Definition, Rewritten
 from smtpb.rewrite.rules import RULES
@@ -22,6 +23,8 @@ def run(
     result: Rewritten, terms: Terms, counts: Counter[str], *, theories: bool, eliminate: bool
 ) -> None:
     build = Builder(terms, RULES, counts)
+    if eliminate:
+        replace_enumerations(build, result)
     _simplify(build, result, eliminate)
     if theories:
         from smtpb.rewrite.theories import reduce_theories
