@@ -34,6 +34,7 @@ _PROMISING = 0.02  # the share of the tree that is closed
 
 _COSTLY_ROW = 100_000  # clauses; such a row can cost more to encode than the LP does to solve
 _MOST_LP_ENTRIES = 1_000_000
+_MANY_EDGES = 10_000
 _MOST_RIVALS = 3  # rows about as long as the goal, itself included
 
 
@@ -105,10 +106,13 @@ class _Turns:
             return verdict
         # A tight bound leaves SAT and the tree little to search, and HiGHS no easy solution.
         tight = linear.least_cost == linear.cutoff and self._goal is not None
+        # HiGHS spends seconds on the cliques of a large conflict graph before it does anything.
+        graph = sum([len(clause) == 2 for clause in self._problem.clauses]) > _MANY_EDGES
+        first_suggestion = _TURN * (4 if graph else 2 if tight else 1)
         turn = _TURN
         while linear.usable:
             closing_tree = linear.closed > _PROMISING
-            suggests = not tight or turn > _TURN
+            suggests = turn >= first_suggestion
             if verdict := (
                 self.symmetric.turn(2 * turn)
                 or (self.step("suggest", turn // 2) if suggests else None)
