@@ -39,7 +39,8 @@ def try_arithmetic(
         integers = [term for term in row.terms if term in widths]
         uses += integers if len(integers) > 2 else [x for x in integers if widths[x] >= _WIDE_BITS]
     work = min(_MOST_WORK, _LEAST_WORK + _WORK_PER_BIT * sum([widths[x] for x in uses]))
-    if not uses or work < _WORK_PER_CONSTRAINT * (len(problem.clauses) + len(problem.rows)):
+    rest = len(problem.clauses) + sum([1 + len(row.terms) // 4 for row in problem.rows])
+    if not uses or work < _WORK_PER_CONSTRAINT * rest:
         return None
 
     from smtpb.search.refinement import Refinement
