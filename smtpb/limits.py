@@ -23,6 +23,21 @@ _NO_ROOM = (
 )  # in a loader's words
 
 
+class _Leftovers:
+    """Keeps what a stopped search had built, since freeing millions of clauses makes it late.
+
+    Only the command line enables this: it exits without freeing anything.
+    """
+
+    enabled = False
+
+    def hold(self, stop: TimeUp | None) -> None:
+        self._stop = stop if self.enabled else None
+
+
+leftovers = _Leftovers()
+
+
 @contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
     """Raise `TimeUp` inside the block once it has run for `seconds`."""

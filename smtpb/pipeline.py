@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from smtpb.answers import Outcome, Progress
 from smtpb.errors import TimeUp, Undecided
-from smtpb.limits import time_limit
+from smtpb.limits import leftovers, time_limit
 from smtpb.options import Options
 from smtpb.search.decide import decide
 from smtpb.search.worker import CAN_FORK
@@ -74,6 +74,7 @@ class Engine:
     ) -> Outcome:
         try:
             with time_limit(timeout):
+                leftovers.hold(None)
                 outcome = self._reuse(assertions, assumptions) or self._solve(
                     assertions, assumptions, self._options_within(timeout)
                 )
@@ -82,8 +83,9 @@ class Engine:
                 return outcome
         except Undecided as undecided:
             reason = str(undecided)
-        except TimeUp:
+        except TimeUp as time_up:
             reason = "timeout"
+            leftovers.hold(time_up)
         except MemoryError:
             reason = "out of memory"
         except BaseException:

@@ -55,7 +55,9 @@ def run() -> NoReturn:
     gc.disable()
     try:
         from smtpb.cli import startup
+        from smtpb.limits import leftovers
 
+        leftovers.enabled = True
         startup.prepare()
         status = main(sys.argv[1:], started)
         sys.stdout.flush()
