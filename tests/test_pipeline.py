@@ -64,9 +64,9 @@ def test_the_lp_finds_the_counting_argument():
 def test_a_timeout_leaves_no_process(jobs, monkeypatch):
     children, fork = [], os.fork
     monkeypatch.setattr(os, "fork", lambda: children.append(fork()) or children[-1])
-    result = solve(pigeons(14), Options(passes="none", timeout=2, jobs=jobs))
+    result = solve(pigeons(14), Options(passes="none", sat_solver="kissat", timeout=2, jobs=jobs))
     assert (result.status, result.reason) == ("unknown", "timeout")
-    assert len(children) >= jobs
+    assert len(children) == jobs
     for child in children:
         with pytest.raises(ProcessLookupError):
             os.kill(child, 0)

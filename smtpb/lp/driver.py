@@ -46,6 +46,10 @@ class Driver:
             self.least_cost = max(least, self.least_cost or least)
         return self._optimum
 
+    def _to_root(self) -> None:
+        if self.tree is not None:
+            self.tree.return_to_root()
+
     def relax(self, work: int) -> None:
         """Solve the plain LP, and derive the tightening."""
         optimum = self._solve(work, afresh=True)
@@ -54,8 +58,7 @@ class Driver:
 
     def match(self, _: int) -> None:
         """Meet in the middle, if few columns are free."""
-        if self.tree is not None:
-            self.tree.return_to_root()
+        self._to_root()
         result = match_halves(self.program)
         self.refuted = result is False
         self.solution = result if isinstance(result, list) else None
@@ -97,15 +100,13 @@ class Driver:
 
     def changed_bounds(self) -> list[tuple[int, int, int]]:
         """Each variable whose range has shrunk at the root, with its new ends."""
-        if self.tree is not None:
-            self.tree.return_to_root()
+        self._to_root()
         relaxation, lower, upper = self.relaxation, self.program.lower, self.program.upper
         changed = np.flatnonzero((lower != relaxation.lower) | (upper != relaxation.upper))
         return [(relaxation.variables[j], int(lower[j]), int(upper[j])) for j in changed]
 
     def suggest(self, work: int) -> None:
         """Let HiGHS's own integer search go on looking for a solution. It refutes nothing."""
-        if self.tree is not None:
-            self.tree.return_to_root()
+        self._to_root()
         self.improver = self.improver or Improver(self.program)
         self.solution = self.improver.search(work)

@@ -19,10 +19,6 @@ class Optimiser(Driver):
         super().__init__(relaxation, cutoff)
         self._plain: Optimum | None = None  # before any cut
 
-    def _to_root(self) -> None:
-        if self.tree is not None:
-            self.tree.return_to_root()
-
     def relax(self, work: int) -> None:
         self._plain = self._solve(work, afresh=True)
 

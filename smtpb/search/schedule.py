@@ -1,7 +1,7 @@
 """The order in which SAT and the LP get their turns on a bounded problem.
 
 Budgets are in units of work, about a microsecond each, and are worked out from sizes and conflict
-counts. So the same input always takes the same path.
+counts. So the same input takes the same path, unless HiGHS stalls and its step is abandoned.
 """
 
 from __future__ import annotations

@@ -8,6 +8,7 @@ import z3
 from smtpb import solve
 from smtpb.rewrite import rewrite
 from smtpb.stats import Stats
+from tests.running import run
 from tests.solving import load
 
 UNSIGNED, SIGNED = ["bvult", "bvule", "bvugt", "bvuge"], ["bvslt", "bvsle", "bvsgt", "bvsge"]
@@ -74,3 +75,12 @@ def test_only_small_words_that_are_only_compared_are_replaced(assertions, count)
 def test_an_objective_keeps_its_word():
     script = declared("xy", 4) + "(assert (bvult x y)) (maximize x)"
     assert solve(script).model == {"x": 14, "y": 15}
+
+
+def test_a_guarded_or_popped_bound_does_not_narrow_a_word():
+    start = declared("xy", 4) + "(declare-const p Bool) (assert (bvugt x y)) (assert (= y #x9))"
+    guarded = start + "(assert (=> p (bvult x #x3)))"
+    assert replaced(guarded) == 2
+    assert solve(guarded).status == "sat"
+    popped = start + "(push 1) (assert (bvult x #x3)) (check-sat) (pop 1) (check-sat)"
+    assert run(popped).lines == ["unsat", "sat"]
