@@ -126,3 +126,20 @@ def test_the_relaxation_keeps_every_model_and_if_complete_no_more():
 def _holds(row, point):
     total = sum(weight * point[column] for column, weight in zip(row.columns, row.weights))
     return (row.lower is None or row.lower <= total) and (row.upper is None or total <= row.upper)
+
+
+def test_bounds_read_in_mid_tree_keep_every_wanted_solution():
+    inside = 0
+    for seed in range(60):
+        problem, cost, solutions = integer_program(seed)
+        best = min(solutions)[0]
+        driver = Driver(Relaxation(problem, cost), best)
+        driver.relax(WORK)
+        for _ in range(3):
+            if not driver.solution:
+                driver.branch(1)
+                inside += driver.tree.closed > 0
+                bounds = driver.changed_bounds()
+                for values in (dict(zip(cost.terms, x)) for c, x in solutions if c == best):
+                    assert all(lower <= values[x] <= upper for x, lower, upper in bounds), seed
+    assert inside

@@ -18,7 +18,7 @@ from tests.lp.test_lp import integer_program
         (("relax", 10**6), ("cut", 1), ("deepen", 1), ("deepen", 10**6)),
         (("relax", 10**6), ("cut", 1), ("branch", 1)),
     ],
-    ids=["cuts resumed", "tightened in mid-tree"],
+    ids=["cuts resumed", "tightened after branching"],
 )
 def test_the_optimum_is_reached_and_nothing_below_it(opening, monkeypatch):
     turns = schedule._Turns
